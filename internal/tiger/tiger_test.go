@@ -1,0 +1,141 @@
+package tiger
+
+import (
+	"bytes"
+	"context"
+	"encoding/base32"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"math/rand/v2"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"testing"
+	"time"
+
+	"fase/internal/testenv"
+)
+
+func noise(size int) []byte {
+	data := make([]byte, size)
+	_, _ = rand.NewChaCha8([32]byte{}).Read(data)
+	return data
+}
+
+func TestSumMatchesPublishedVectors(t *testing.T) {
+	for text, want := range map[string]string{
+		"":      "3293ac630c13f0245f92bbb1766e16167a4e58492dde73f3",
+		"abc":   "2aab1484e8c158f2bfb8c5ff41b57a525129131c957b5f93",
+		"Tiger": "dd00230799f5009fec6debc838bb6a27df2b9d6f110c7937",
+	} {
+		if got := fmt.Sprintf("%x", Sum([]byte(text))); got != want {
+			t.Errorf("Sum(%q) = %s, want %s", text, got, want)
+		}
+	}
+}
+
+func TestTreeRootMatchesTHEXVectors(t *testing.T) {
+	for text, want := range map[string]string{
+		"":                        "LWPNACQDBZRYXW3VHJVCJ64QBZNGHOHHHZWCLNQ=",
+		"\x00":                    "VK54ZIEEVTWNAUI5D5RDFIL37LX2IQNSTAXFKSA=",
+		strings.Repeat("A", 1024): "L66Q4YVNAFWVS23X2HJIRA5ZJ7WXR3F26RSASFA=",
+		strings.Repeat("A", 1025): "PZMRYHGY6LTBEH63ZWAHDORHSYTLO4LEFUIKHWY=",
+	} {
+		root := TreeRoot([]byte(text))
+		if got := base32.StdEncoding.EncodeToString(root[:]); got != want {
+			t.Errorf("root of %d bytes = %s, want %s", len(text), got, want)
+		}
+	}
+}
+
+func TestHashesMatchRhash(t *testing.T) {
+	rhash := testenv.Tool(t, "rhash")
+	for _, size := range []int{0, 54, 55, 56, 63, 64, 119, 2048, 5000, MinBlockSize, MinBlockSize + 1, pieceSize, 9*pieceSize + 7} {
+		data := noise(size)
+		command := exec.Command(rhash, "--printf", "%x{sha1} %x{tth} %x{tiger}", "-")
+		command.Stdin = bytes.NewReader(data)
+		want, err := command.Output()
+		if err != nil {
+			t.Fatal(err)
+		}
+		digest, err := HashFile(t.Context(), bytes.NewReader(data), int64(size))
+		if got := fmt.Sprintf("%x %x %x", digest.SHA1, digest.Root, Sum(data)); err != nil || got != string(want) {
+			t.Errorf("%d bytes: got %s, %v, want %s", size, got, err, want)
+		}
+	}
+}
+
+func TestEveryWayToTheRootAgrees(t *testing.T) {
+	for _, size := range []int{0, 1, LeafSize, 3 * MinBlockSize, 11*MinBlockSize + 5, MaxBlocks*MinBlockSize + 1} {
+		data := noise(size)
+		digest, err := HashFile(t.Context(), bytes.NewReader(data), int64(size))
+		if err != nil || len(digest.Blocks) != BlockCount(int64(size)) {
+			t.Fatalf("%d bytes: %d blocks, %v", size, len(digest.Blocks), err)
+		}
+		blockSize := int(BlockSize(int64(size)))
+		for _, i := range []int{0, len(digest.Blocks) / 2, len(digest.Blocks) - 1} {
+			if digest.Blocks[i] != TreeRoot(data[i*blockSize:min((i+1)*blockSize, size)]) {
+				t.Errorf("%d bytes: block %d differs", size, i)
+			}
+		}
+		var stream Tree
+		for part := range slices.Chunk(data, 777) {
+			_, _ = stream.Write(part)
+		}
+		level := digest.Blocks
+		for len(level) > 1 {
+			level = Parents(level)
+		}
+		if stream.Root() != digest.Root || level[0] != digest.Root {
+			t.Errorf("%d bytes: the roots differ", size)
+		}
+	}
+}
+
+func TestBlockSize(t *testing.T) {
+	for size, want := range map[int64]int64{0: 64 << 10, 64 << 20: 64 << 10, 64<<20 + 1: 128 << 10, math.MaxInt64: 1 << 53} {
+		if got := BlockSize(size); got != want {
+			t.Errorf("BlockSize(%d) = %d, want %d", size, got, want)
+		}
+	}
+}
+
+func TestHashFileStops(t *testing.T) {
+	if _, err := HashFile(t.Context(), bytes.NewReader(noise(pieceSize)), pieceSize+1); !errors.Is(err, io.ErrUnexpectedEOF) {
+		t.Errorf("short file: %v", err)
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, err := HashFile(ctx, strings.NewReader("a"), 1); !errors.Is(err, context.Canceled) {
+		t.Errorf("cancelled: %v", err)
+	}
+}
+
+// BenchmarkHashFile reports how many times faster than rhash a cached 1 GiB file is hashed.
+func BenchmarkHashFile(b *testing.B) {
+	const size = 1 << 30
+	rhash := testenv.Tool(b, "rhash")
+	file, err := os.Create(filepath.Join(b.TempDir(), "large"))
+	if err != nil {
+		b.Fatal(err)
+	}
+	defer file.Close()
+	if _, err := io.CopyN(file, rand.NewChaCha8([32]byte{}), size); err != nil {
+		b.Fatal(err)
+	}
+	b.SetBytes(size)
+	for b.Loop() {
+		if _, err := HashFile(b.Context(), io.NewSectionReader(file, 0, size), size); err != nil {
+			b.Fatal(err)
+		}
+	}
+	start := time.Now()
+	if err := exec.Command(rhash, "--sha1", "--tth", file.Name()).Run(); err != nil {
+		b.Fatal(err)
+	}
+	b.ReportMetric(time.Since(start).Seconds()*float64(b.N)/b.Elapsed().Seconds(), "speed/rhash")
+}
