@@ -1,0 +1,148 @@
+package ui
+
+import "time"
+
+// Via names a route: one way of finding holders.
+type Via string
+
+// The routes.
+const (
+	ViaFASE      Via = "fase"
+	ViaPartition Via = "partition"
+	ViaRing      Via = "ring"
+	ViaGnutella  Via = "gnutella"
+	ViaBrowse    Via = "browse" // only in the results of a browse
+)
+
+// What a search gets when its request leaves a field at zero. The handler fills
+// these in, so a service always sees a timeout and a limit.
+const (
+	DefaultSearchTimeout = 10 * time.Second
+	DefaultSearchLimit   = 200
+)
+
+// SearchRequest asks the network for files.
+type SearchRequest struct {
+	// Words are as the user typed them. A single URN or magnet searches by hash.
+	Words   []string `json:"words"`
+	Timeout Duration `json:"timeout,omitempty"`
+	Limit   int      `json:"limit,omitempty"` // distinct files
+	Via     []Via    `json:"via,omitempty"`   // empty: every route that the node has
+}
+
+// Result is one file at one source.
+type Result struct {
+	// Listing identifies the search or browse. It is never 0.
+	Listing uint64 `json:"listing"`
+	// Number counts from 1 in a listing. Results with the same hash share one.
+	Number int    `json:"number"`
+	Name   string `json:"name"`
+	Folder string `json:"folder,omitempty"` // at the source, with slashes, if it told us
+	Size   int64  `json:"size"`
+	URN    string `json:"urn"` // urn:sha1:…
+	Magnet string `json:"magnet"`
+	Source string `json:"source"` // host:port
+	Via    Via    `json:"via"`
+
+	Node       string `json:"node,omitempty"` // the source's ID; empty for a plain Gnutella peer
+	Vendor     string `json:"vendor,omitempty"`
+	Firewalled bool   `json:"firewalled,omitempty"`
+}
+
+// Ending says why a search ended.
+type Ending string
+
+// The reasons for a search to end.
+const (
+	EndedExhausted Ending = "exhausted" // every route ran out
+	EndedLimit     Ending = "limit"
+	EndedTimeout   Ending = "timeout"
+)
+
+// Summary tells how a search went.
+type Summary struct {
+	Listing uint64   `json:"listing"`
+	Ended   Ending   `json:"ended"`
+	NoPeers bool     `json:"no_peers"` // there was nobody to ask
+	Files   int      `json:"files"`    // distinct files found
+	Results int      `json:"results"`  // one for each file and source
+	Elapsed Duration `json:"elapsed"`
+
+	Frequencies int        `json:"frequencies"` // the count that Words refers to
+	Words       []Word     `json:"words,omitempty"`
+	Routes      []Route    `json:"routes,omitempty"`
+	Trace       []Referral `json:"trace,omitempty"`
+}
+
+// Word is a key of a search, as folded for matching.
+type Word struct {
+	Word      string `json:"word"`
+	Frequency int    `json:"frequency"` // from 0
+}
+
+// Route is what one route cost and found.
+type Route struct {
+	Via      Via      `json:"via"`
+	Hops     int      `json:"hops"`
+	Messages int      `json:"messages"`
+	Elapsed  Duration `json:"elapsed"`
+	Results  int      `json:"results"`
+}
+
+// Through says how a node knew of a holder.
+type Through string
+
+// The ways to know of a holder.
+const (
+	ThroughPointer   Through = "pointer"
+	ThroughBackup    Through = "backup"
+	ThroughNeighbour Through = "neighbour"
+)
+
+// Referral records that a node named a holder to the searcher.
+type Referral struct {
+	Via     Via     `json:"via"`
+	Holder  Contact `json:"holder"`
+	NamedBy Contact `json:"named_by"` // the searcher itself when Hops is 0
+	Through Through `json:"through"`
+	Hops    int     `json:"hops"`
+	Results int     `json:"results"` // what the holder then offered
+}
+
+// Contact identifies a node.
+type Contact struct {
+	Node string `json:"node,omitempty"`
+	Addr string `json:"addr"` // host:port
+}
+
+// BrowseRequest asks for a page of another node's files.
+type BrowseRequest struct {
+	Addr string `json:"addr"` // HOST:PORT
+	// Listing pages through the list that an earlier request fetched.
+	// With 0 the node is asked afresh.
+	Listing uint64 `json:"listing,omitempty"`
+	Page
+}
+
+// BrowsePage is part of another node's files. A file keeps its number
+// whatever the page, folder and filter.
+type BrowsePage struct {
+	Listing uint64   `json:"listing"`
+	Total   int      `json:"total"` // files that match, on all pages
+	Results []Result `json:"results"`
+}
+
+// DefaultPageLimit and MaxPageLimit bound the rows of a page. The handler
+// applies them, so a service always sees a limit from 1 to MaxPageLimit.
+const (
+	DefaultPageLimit = 200
+	MaxPageLimit     = 5000
+)
+
+// Page selects part of a long list of files.
+type Page struct {
+	Folder string `json:"folder,omitempty"` // only this folder and those below it, with slashes
+	Filter string `json:"filter,omitempty"` // only files that match these words
+	Offset int    `json:"offset,omitempty"`
+	Limit  int    `json:"limit,omitempty"`
+}

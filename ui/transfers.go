@@ -1,0 +1,96 @@
+package ui
+
+import "time"
+
+// DownloadRequest names files to download. Exactly one of Number, Folder and
+// Link is set.
+type DownloadRequest struct {
+	// Number is a result of a listing.
+	Number int `json:"number,omitempty"`
+	// Folder takes every file in and below a folder of a browse, keeping the
+	// folder's name and structure under Dir. "/" takes the whole list.
+	Folder string `json:"folder,omitempty"`
+	// Listing is the one that Number or Folder refers to. With 0 it is the
+	// latest search or browse for Number, and the latest browse for Folder.
+	Listing uint64 `json:"listing,omitempty"`
+	// Link is a magnet, which may name several files, or a URN.
+	Link string `json:"link,omitempty"`
+	// Dir is the absolute folder to save in. Empty means the download folder.
+	Dir string `json:"dir,omitempty"`
+}
+
+// DownloadState is the stage that a download is in.
+type DownloadState string
+
+// The states of a download. It leaves done, failed and cancelled only when asked to.
+const (
+	DownloadQueued    DownloadState = "queued"
+	DownloadWaiting   DownloadState = "waiting" // for sources, a remote queue or a retry
+	DownloadActive    DownloadState = "active"
+	DownloadVerifying DownloadState = "verifying"
+	DownloadPaused    DownloadState = "paused"
+	DownloadDone      DownloadState = "done"
+	DownloadFailed    DownloadState = "failed"
+	DownloadCancelled DownloadState = "cancelled"
+)
+
+// Ended reports whether the download is done, failed or cancelled.
+func (s DownloadState) Ended() bool {
+	return s == DownloadDone || s == DownloadFailed || s == DownloadCancelled
+}
+
+// Action is a change that the user makes to a download.
+type Action string
+
+// The actions on a download.
+const (
+	Pause  Action = "pause"
+	Resume Action = "resume"
+	Cancel Action = "cancel"
+	Retry  Action = "retry"
+)
+
+// Download is one file in the queue.
+type Download struct {
+	ID     uint64        `json:"id"`
+	Name   string        `json:"name"`
+	URN    string        `json:"urn"`
+	State  DownloadState `json:"state"`
+	Reason string        `json:"reason,omitempty"` // why it waits, is paused or failed
+
+	Size     int64 `json:"size"` // 0 while unknown
+	Received int64 `json:"received"`
+	Rate     int64 `json:"rate"` // bytes a second
+
+	Sources       int `json:"sources"`
+	ActiveSources int `json:"active_sources"`
+
+	Dir     string    `json:"dir"`
+	Path    string    `json:"path,omitempty"` // the finished file
+	Added   time.Time `json:"added,omitzero"`
+	RetryAt time.Time `json:"retry_at,omitzero"`
+}
+
+// UploadState is the stage that an upload is in.
+type UploadState string
+
+// The states of an upload.
+const (
+	UploadQueued UploadState = "queued"
+	UploadActive UploadState = "active"
+	UploadEnded  UploadState = "ended"
+)
+
+// Upload is one file that a peer is fetching, waits for or fetched lately.
+type Upload struct {
+	Name     string      `json:"name"`
+	URN      string      `json:"urn"`
+	Peer     string      `json:"peer"` // its address
+	Vendor   string      `json:"vendor,omitempty"`
+	State    UploadState `json:"state"`
+	Position int         `json:"position,omitempty"` // in the queue, from 1
+	Size     int64       `json:"size"`
+	Sent     int64       `json:"sent"`
+	Rate     int64       `json:"rate"` // bytes a second
+	Started  time.Time   `json:"started,omitzero"`
+}
