@@ -1,0 +1,192 @@
+// Package slots decides who may upload now, and keeps the others in a fair queue.
+//
+//   - A free slot goes to the waiting host with the fewest slots, and among those to the
+//     one that has waited longest.
+//   - Downloaders ask for one range after another, so a slot stays with its host between
+//     requests, but only for a turn while others wait.
+//   - A host with several slots loses one, even within a reply, to a host with none.
+//   - A waiting host keeps its place by asking again in time, on any connection.
+package slots
+
+import (
+	"cmp"
+	"net/netip"
+	"slices"
+	"sync"
+	"time"
+)
+
+const (
+	// Turn is how long a host keeps a slot that others wait for.
+	Turn = 2 * time.Minute
+
+	linger       = time.Second // between one host's requests
+	pollStep     = 2 * time.Second
+	maxPoll      = time.Minute
+	pollGrace    = 15 * time.Second
+	maxWaiting   = 500
+	waitsPerHost = 8
+)
+
+// Request is a host's wish for a file.
+type Request struct {
+	Host netip.Addr
+	File string
+}
+
+// Place tells a host where it waits and when to ask again.
+type Place struct {
+	Position         int // from 1; 0 if the queue has no room
+	Length           int
+	PollMin, PollMax time.Duration
+}
+
+// Slot is the right to upload.
+type Slot struct {
+	queue     *Queue
+	host      netip.Addr
+	since     time.Time
+	idleSince time.Time // zero while in use
+}
+
+type waiter struct {
+	Request
+	expires time.Time
+}
+
+// Queue hands out slots. It is safe for concurrent use. The zero value has no slots.
+type Queue struct {
+	mu      sync.Mutex
+	limit   int
+	slots   []*Slot
+	waiting []waiter // oldest first
+}
+
+// SetLimit changes the number of slots. Replies under way are not cut short.
+func (q *Queue) SetLimit(limit int) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	q.limit = limit
+}
+
+// Acquire returns a slot, or else nil and the request's place in the queue.
+func (q *Queue) Acquire(r Request) (*Slot, Place) {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	now := time.Now()
+	q.expire(now)
+	slot := q.resume(r.Host, now)
+	if slot == nil {
+		place := q.enqueue(r, now)
+		if place.Position == 0 || place.Position > q.limit-len(q.slots) {
+			return nil, place
+		}
+		slot = &Slot{queue: q, host: r.Host, since: now}
+		q.slots = append(q.slots, slot)
+	}
+	q.waiting = slices.DeleteFunc(q.waiting, func(w waiter) bool { return w.Request == r })
+	return slot, Place{}
+}
+
+// Waiting returns the queue, next in line first.
+func (q *Queue) Waiting() []Request {
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	q.expire(time.Now())
+	return q.order()
+}
+
+// Release ends a reply.
+func (s *Slot) Release() {
+	s.queue.mu.Lock()
+	defer s.queue.mu.Unlock()
+	s.idleSince = time.Now()
+}
+
+// Revoked reports whether the reply must end now to make room. The slot is then gone.
+func (s *Slot) Revoked() bool {
+	q, now := s.queue, time.Now()
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	if now.Sub(s.since) < Turn || len(q.slots) < q.limit || q.held(s.host) < 2 {
+		return false
+	}
+	if !slices.ContainsFunc(q.waiting, func(w waiter) bool { return now.Before(w.expires) && q.held(w.Host) == 0 }) {
+		return false
+	}
+	q.remove(s)
+	return true
+}
+
+// resume returns the slot that host used a moment ago, if it may go on with it.
+func (q *Queue) resume(host netip.Addr, now time.Time) *Slot {
+	i := slices.IndexFunc(q.slots, func(s *Slot) bool { return s.host == host && !s.idleSince.IsZero() })
+	if i < 0 {
+		return nil
+	}
+	slot := q.slots[i]
+	if len(q.slots) > q.limit || len(q.waiting) > 0 && now.Sub(slot.since) >= Turn {
+		q.remove(slot)
+		return nil
+	}
+	slot.idleSince = time.Time{}
+	return slot
+}
+
+func (q *Queue) enqueue(r Request, now time.Time) Place {
+	i := slices.IndexFunc(q.waiting, func(w waiter) bool { return w.Request == r })
+	if i < 0 {
+		if len(q.waiting) >= maxWaiting || q.waits(r.Host) >= waitsPerHost {
+			return Place{Length: len(q.waiting), PollMin: maxPoll}
+		}
+		i = len(q.waiting)
+		q.waiting = append(q.waiting, waiter{Request: r})
+	}
+	position := slices.Index(q.order(), r) + 1
+	poll := min(time.Duration(position)*pollStep, maxPoll)
+	q.waiting[i].expires = now.Add(poll + pollGrace)
+	return Place{Position: position, Length: len(q.waiting), PollMin: poll, PollMax: poll + pollGrace}
+}
+
+// order ranks each request by how many slots its host would have when its turn came.
+func (q *Queue) order() []Request {
+	ahead := map[netip.Addr]int{}
+	for _, s := range q.slots {
+		ahead[s.host]++
+	}
+	rank := map[Request]int{}
+	requests := make([]Request, len(q.waiting))
+	for i, w := range q.waiting {
+		requests[i], rank[w.Request] = w.Request, ahead[w.Host]
+		ahead[w.Host]++
+	}
+	slices.SortStableFunc(requests, func(a, b Request) int { return cmp.Compare(rank[a], rank[b]) })
+	return requests
+}
+
+func (q *Queue) expire(now time.Time) {
+	q.slots = slices.DeleteFunc(q.slots, func(s *Slot) bool { return !s.idleSince.IsZero() && now.Sub(s.idleSince) > linger })
+	q.waiting = slices.DeleteFunc(q.waiting, func(w waiter) bool { return now.After(w.expires) })
+}
+
+func (q *Queue) remove(slot *Slot) {
+	q.slots = slices.DeleteFunc(q.slots, func(s *Slot) bool { return s == slot })
+}
+
+func (q *Queue) held(host netip.Addr) (n int) {
+	for _, s := range q.slots {
+		if s.host == host {
+			n++
+		}
+	}
+	return n
+}
+
+func (q *Queue) waits(host netip.Addr) (n int) {
+	for _, w := range q.waiting {
+		if w.Host == host {
+			n++
+		}
+	}
+	return n
+}
