@@ -1,0 +1,81 @@
+package ui
+
+import (
+	"crypto/sha256"
+	"crypto/subtle"
+	"net"
+	"net/http"
+	"net/netip"
+	"net/url"
+	"slices"
+	"strings"
+)
+
+// sameSite keeps other web sites out: they can make the user's browser send
+// requests to loopback, and can point a name of their own at it.
+func (o Options) sameSite(next http.Handler) http.Handler {
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		header := w.Header()
+		header.Set("Cache-Control", "no-store")
+		header.Set("X-Content-Type-Options", "nosniff")
+		header.Set("Cross-Origin-Resource-Policy", "same-origin")
+		header.Set("Content-Security-Policy", "default-src 'none'; frame-ancestors 'none'")
+
+		name := hostName(r.Host)
+		switch {
+		case !o.allowsHost(name, r):
+			writeError(w, Errorf(CodeForbidden,
+				"the host name %q is not allowed: if it is yours, add it with \"fasectl config set api_hosts NAME\"", name))
+		case !sameOrigin(r):
+			writeError(w, Errorf(CodeForbidden, "requests from other web sites are not allowed"))
+		default:
+			next.ServeHTTP(w, r)
+		}
+	})
+}
+
+// hostName drops the port, which a forward may have changed.
+func hostName(hostPort string) string {
+	name := (&url.URL{Host: hostPort}).Hostname()
+	return strings.ToLower(strings.TrimSuffix(name, "."))
+}
+
+func (o Options) allowsHost(name string, r *http.Request) bool {
+	if name == "localhost" {
+		return true
+	}
+	if ip, err := netip.ParseAddr(name); err == nil {
+		local, ok := r.Context().Value(http.LocalAddrContextKey).(*net.TCPAddr)
+		if ip.IsLoopback() || ok && local.AddrPort().Addr().Unmap() == ip.Unmap() {
+			return true
+		}
+	}
+	return name != "" && o.AllowedHosts != nil &&
+		slices.ContainsFunc(o.AllowedHosts(), func(allowed string) bool { return hostName(allowed) == name })
+}
+
+func sameOrigin(r *http.Request) bool {
+	switch r.Header.Get("Sec-Fetch-Site") {
+	case "", "none", "same-origin":
+	default:
+		return false
+	}
+	origin := r.Header.Get("Origin")
+	return origin == "" || strings.EqualFold(origin, "http://"+r.Host) || strings.EqualFold(origin, "https://"+r.Host)
+}
+
+func (o Options) authorized(next http.Handler) http.Handler {
+	// Digests have one length, so the comparison does not reveal the token's.
+	want := sha256.Sum256([]byte(o.Token))
+	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
+		got := sha256.Sum256([]byte(token))
+		if o.Token == "" || !strings.EqualFold(scheme, "Bearer") || subtle.ConstantTimeCompare(got[:], want[:]) != 1 {
+			w.Header().Set("WWW-Authenticate", `Bearer realm="fase"`)
+			writeError(w, Errorf(CodeUnauthorized,
+				"the token is missing or wrong: send the contents of the daemon's token file as \"Authorization: Bearer TOKEN\""))
+			return
+		}
+		next.ServeHTTP(w, r)
+	})
+}

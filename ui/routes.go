@@ -1,0 +1,63 @@
+package ui
+
+import "net/http"
+
+const prefix = "/api/v1"
+
+type route struct {
+	method    string
+	path      string // below prefix, as an http.ServeMux pattern
+	supported bool
+	serve     serveFunc
+}
+
+// A serveFunc returns an error only if it has written nothing.
+type serveFunc func(http.ResponseWriter, *http.Request) error
+
+// routes is the whole API.
+func (s Services) routes() []route {
+	const get, post, put, del = http.MethodGet, http.MethodPost, http.MethodPut, http.MethodDelete
+	return []route{
+		{get, "/status", s.Node != nil, answer(s.status)},
+		{post, "/stop", s.Node != nil, acknowledge(s.stop)},
+
+		{post, "/search", s.Searches != nil, s.search},
+		{post, "/browse", s.Browser != nil, answer(s.browse)},
+
+		{get, "/downloads", s.Downloads != nil, answer(s.downloads)},
+		{post, "/downloads", s.Downloads != nil, answer(s.addDownloads)},
+		{get, "/downloads/{id}", s.Downloads != nil, answer(s.download)},
+		{get, "/downloads/{id}/content", s.Downloads != nil, s.downloadContent},
+		{post, "/downloads/{id}/pause", s.Downloads != nil, answer(s.controlDownload(Pause))},
+		{post, "/downloads/{id}/resume", s.Downloads != nil, answer(s.controlDownload(Resume))},
+		{post, "/downloads/{id}/cancel", s.Downloads != nil, answer(s.controlDownload(Cancel))},
+		{post, "/downloads/{id}/retry", s.Downloads != nil, answer(s.controlDownload(Retry))},
+		{get, "/uploads", s.Uploads != nil, answer(s.uploads)},
+
+		{get, "/shares", s.Shares != nil, answer(s.shares)},
+		{post, "/shares", s.Shares != nil, answer(s.addShare)},
+		{del, "/shares", s.Shares != nil, acknowledge(s.removeShare)},
+		{get, "/files", s.Shares != nil, answer(s.files)},
+
+		{get, "/peers", s.Peers != nil, answer(s.peers)},
+		{post, "/peers", s.Peers != nil, acknowledge(s.addrFromBody(Peers.AddPeer))},
+		{del, "/peers", s.Peers != nil, acknowledge(s.addrFromQuery(Peers.RemovePeer))},
+		{post, "/blocks", s.Peers != nil, acknowledge(s.addrFromBody(Peers.Block))},
+		{del, "/blocks", s.Peers != nil, acknowledge(s.addrFromQuery(Peers.Unblock))},
+
+		{get, "/config", s.Config != nil, answer(s.settings)},
+		{get, "/config/{name}", s.Config != nil, answer(s.setting)},
+		{put, "/config/{name}", s.Config != nil, answer(s.setSetting)},
+	}
+}
+
+func (rt route) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	if !rt.supported {
+		writeError(w, Errorf(CodeUnsupported, "this daemon does not support %s %s", rt.method, prefix+rt.path))
+		return
+	}
+	r.Body = http.MaxBytesReader(w, r.Body, maxRequestBytes)
+	if err := rt.serve(w, r); err != nil {
+		writeError(w, err)
+	}
+}

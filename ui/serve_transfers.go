@@ -1,0 +1,96 @@
+package ui
+
+import (
+	"io"
+	"net/http"
+	"path/filepath"
+	"strconv"
+)
+
+func (s Services) downloads(r *http.Request) (downloadList, error) {
+	list, err := s.Downloads.Downloads(r.Context())
+	return downloadList{orEmpty(list)}, err
+}
+
+func (s Services) addDownloads(r *http.Request) (downloadList, error) {
+	req, err := readBody[DownloadRequest](r)
+	if err != nil {
+		return downloadList{}, err
+	}
+	if err := req.check(); err != nil {
+		return downloadList{}, err
+	}
+	list, err := s.Downloads.AddDownloads(r.Context(), req)
+	return downloadList{orEmpty(list)}, err
+}
+
+func (req DownloadRequest) check() error {
+	named := 0
+	for _, set := range []bool{req.Number != 0, req.Folder != "", req.Link != ""} {
+		if set {
+			named++
+		}
+	}
+	switch {
+	case named != 1:
+		return Errorf(CodeInvalid, "cannot download: give exactly one of number, folder and link")
+	case req.Number < 0:
+		return Errorf(CodeInvalid, "cannot download result %d: results count from 1", req.Number)
+	case req.Dir != "" && !filepath.IsAbs(req.Dir):
+		return Errorf(CodeInvalid, "cannot download to %q: give an absolute path", req.Dir)
+	}
+	return nil
+}
+
+func downloadID(r *http.Request) (uint64, error) {
+	id, err := strconv.ParseUint(r.PathValue("id"), 10, 64)
+	if err != nil {
+		return 0, Errorf(CodeInvalid, "%q is not a download's ID", r.PathValue("id"))
+	}
+	return id, nil
+}
+
+func (s Services) download(r *http.Request) (Download, error) {
+	id, err := downloadID(r)
+	if err != nil {
+		return Download{}, err
+	}
+	return s.Downloads.Download(r.Context(), id)
+}
+
+func (s Services) controlDownload(action Action) func(*http.Request) (Download, error) {
+	return func(r *http.Request) (Download, error) {
+		id, err := downloadID(r)
+		if err != nil {
+			return Download{}, err
+		}
+		return s.Downloads.ControlDownload(r.Context(), id, action)
+	}
+}
+
+func (s Services) downloadContent(w http.ResponseWriter, r *http.Request) error {
+	id, err := downloadID(r)
+	if err != nil {
+		return err
+	}
+	content, err := s.Downloads.DownloadContent(r.Context(), id)
+	if err != nil {
+		return err
+	}
+	defer content.Close()
+
+	// These are a stranger's bytes: a browser must not run them as our page.
+	w.Header().Set("Content-Type", "application/octet-stream")
+	w.Header().Set("Content-Disposition", "attachment")
+	sent, err := io.Copy(flushingWriter{w}, content)
+	if err != nil && sent > 0 {
+		// A clean end would pass part of the file off as the whole.
+		panic(http.ErrAbortHandler)
+	}
+	return err
+}
+
+func (s Services) uploads(r *http.Request) (uploadList, error) {
+	list, err := s.Uploads.Uploads(r.Context())
+	return uploadList{orEmpty(list)}, err
+}
