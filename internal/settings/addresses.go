@@ -1,0 +1,83 @@
+package settings
+
+import (
+	"cmp"
+	"fmt"
+	"net"
+	"net/netip"
+	"regexp"
+	"strconv"
+	"strings"
+)
+
+const gnutellaPort = "6346"
+
+var hostName = regexp.MustCompile(`^[a-z0-9_]([a-z0-9_.-]{0,252})$`)
+
+// peerAddress is HOST:PORT, or a host alone for the usual Gnutella port.
+var peerAddress = text(func(s string) (string, error) {
+	s = strings.TrimSpace(s)
+	full := s
+	if ip, err := netip.ParseAddr(strings.Trim(s, "[]")); err == nil {
+		full = net.JoinHostPort(ip.String(), gnutellaPort)
+	} else if !strings.Contains(s, ":") && strings.Trim(s, "0123456789.") != "" {
+		full = net.JoinHostPort(s, gnutellaPort)
+	}
+	host, port, ok := splitAddress(full)
+	if !ok || host == "" || port == "0" {
+		return "", fmt.Errorf(`%q is not a peer's address, such as "192.0.2.7:6346"`, s)
+	}
+	return net.JoinHostPort(host, port), nil
+})
+
+var listenAddress = portOrAddress(func(s string) (string, error) {
+	host, port, ok := splitAddress(s)
+	if !ok {
+		return "", fmt.Errorf(`%q is not an address to listen on, such as ":6346" or "192.0.2.7:6346"`, s)
+	}
+	return net.JoinHostPort(host, port), nil
+})
+
+// apiAddress accepts loopback only: the API speaks plain HTTP and controls the node.
+var apiAddress = portOrAddress(func(s string) (string, error) {
+	if strings.EqualFold(s, APIAuto) {
+		return APIAuto, nil
+	}
+	host, port, ok := splitAddress(s)
+	if !ok {
+		return "", fmt.Errorf(`%q is not an address such as "127.0.0.1:7346", nor "auto"`, s)
+	}
+	if host == "" || host == "localhost" {
+		host = "127.0.0.1"
+	}
+	if ip, err := netip.ParseAddr(host); err != nil || !ip.IsLoopback() {
+		return "", fmt.Errorf(`%q is not on loopback: use "127.0.0.1:%s", and an SSH tunnel to reach it from elsewhere`, s, port)
+	}
+	return net.JoinHostPort(host, port), nil
+})
+
+// portOrAddress reads a port alone as ":port".
+func portOrAddress(check func(string) (string, error)) kind[string] {
+	return text(func(s string) (string, error) {
+		s = strings.TrimSpace(s)
+		if _, err := strconv.ParseUint(s, 10, 16); err == nil {
+			s = ":" + s
+		}
+		return check(s)
+	})
+}
+
+// splitAddress returns one spelling of each address, so that equal ones compare equal.
+func splitAddress(s string) (host, port string, ok bool) {
+	host, port, splitErr := net.SplitHostPort(s)
+	n, portErr := strconv.ParseUint(port, 10, 16)
+	if cmp.Or(splitErr, portErr) != nil {
+		return "", "", false
+	}
+	port = strconv.FormatUint(n, 10)
+	if ip, err := netip.ParseAddr(host); err == nil {
+		return ip.Unmap().String(), port, true
+	}
+	host = strings.ToLower(host)
+	return host, port, host == "" || hostName.MatchString(host)
+}

@@ -1,0 +1,119 @@
+package settings
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/xrash/smetrics"
+)
+
+// keys is every setting, in the order shown to users.
+var keys = []Key{
+	{
+		Name: "shares", Description: "Folders that others may search and download from", IsPath: true,
+		field: list(shareKind, func(s *Settings) *[]Share { return &s.Shares }),
+	},
+	{
+		Name: "peers", Description: "Nodes to connect to, as HOST:PORT",
+		field: list(peerAddress, func(s *Settings) *[]string { return &s.Peers }),
+	},
+	{
+		Name: "downloads", Description: "Folder for downloaded files", IsPath: true,
+		field: single(folder, func(s *Settings) *string { return &s.Downloads }),
+	},
+	{
+		Name: "listen", initial: ":6346", Description: "Address for other nodes; port 0 picks a free one", NeedsRestart: true,
+		field: single(listenAddress, func(s *Settings) *string { return &s.Listen }),
+	},
+	{
+		Name: "api", initial: APIAuto, Description: "Loopback address for the command line and the web page, or auto", NeedsRestart: true,
+		field: single(apiAddress, func(s *Settings) *string { return &s.API }),
+	},
+	{
+		Name: "frequencies", initial: "auto", Description: "Number of frequencies, 1 to 1024, or auto to follow the network's size",
+		field: single(autoOr(1, 1024), func(s *Settings) *int { return &s.Frequencies }),
+	},
+	{
+		Name: "preset", initial: PresetDefault, Description: "Search design: default, or thesis for FASE as first published",
+		field: single(oneOf(PresetDefault, PresetThesis), func(s *Settings) *string { return &s.Preset }),
+	},
+	{
+		Name: "replicas", initial: "20", Description: "Nodes that store each of this node's pointers, 1 to 100",
+		field: single(number(1, 100), func(s *Settings) *int { return &s.Replicas }),
+	},
+	{
+		Name: "walkers", initial: "4", Description: "Walkers that a search sends out at once, 1 to 32",
+		field: single(number(1, 32), func(s *Settings) *int { return &s.Walkers }),
+	},
+	{
+		Name: "role", initial: RoleAuto, Description: "peer, ultrapeer, or auto, which may become an ultrapeer on the public network",
+		field: single(oneOf(RoleAuto, RolePeer, RoleUltrapeer), func(s *Settings) *string { return &s.Role }),
+	},
+	{
+		Name: "categories", initial: "4", Description: "Categories that ultrapeers split an index into, 1 to 64",
+		field: single(number(1, 64), func(s *Settings) *int { return &s.Categories }),
+	},
+	{
+		Name: "lan", initial: "false", Description: "Find nodes on the local network, and be found by them",
+		field: single(boolean, func(s *Settings) *bool { return &s.LAN }),
+	},
+	{
+		Name: "public", initial: "false", Description: "Join the public Gnutella network, where anyone can search the shares",
+		field: single(boolean, func(s *Settings) *bool { return &s.Public }),
+	},
+	{
+		Name: "rescan", initial: "10m", Description: "Time between full scans of the shares, which catch changes that watching missed",
+		field: single(duration(time.Second, 30*24*time.Hour), func(s *Settings) *time.Duration { return &s.Rescan }),
+	},
+}
+
+// ErrUnknownKey means that no setting has the name asked for.
+var ErrUnknownKey = errors.New("unknown setting")
+
+// Key describes one setting.
+type Key struct {
+	Name        string
+	Description string
+	// NeedsRestart is set when a running daemon cannot follow a change.
+	NeedsRestart bool
+	// IsPath is set when values are folders, which a command line must make absolute.
+	IsPath bool
+
+	initial string // the default, as on the command line
+	field   field
+}
+
+// Keys returns every setting.
+func Keys() []Key { return slices.Clone(keys) }
+
+// Lookup finds a setting by name. Its error wraps ErrUnknownKey and suggests a near name.
+func Lookup(name string) (Key, error) {
+	if i := slices.IndexFunc(keys, func(k Key) bool { return k.Name == name }); i >= 0 {
+		return keys[i], nil
+	}
+	if near := nearestKey(name); near != "" {
+		return Key{}, fmt.Errorf("%w %q: did you mean %q?", ErrUnknownKey, name, near)
+	}
+	return Key{}, fmt.Errorf("%w %q: \"fasectl config list\" shows them all", ErrUnknownKey, name)
+}
+
+// Format returns the key's value in s as it is written on the command line.
+func (k Key) Format(s Settings) string { return k.field.format(&s) }
+
+func nearestKey(name string) string {
+	name = strings.ToLower(name)
+	nearest, least := "", 2+len(name)/4
+	for _, key := range keys {
+		distance := smetrics.WagnerFischer(name, key.Name, 1, 1, 1)
+		if len(name) >= 3 && (strings.HasPrefix(key.Name, name) || strings.HasPrefix(name, key.Name)) {
+			distance = min(distance, 1)
+		}
+		if distance < least {
+			nearest, least = key.Name, distance
+		}
+	}
+	return nearest
+}

@@ -1,0 +1,70 @@
+// Package settings reads and changes a node's settings, a TOML file that people may edit.
+//
+// One table, in keys.go, drives the file, the flags and "config list|get|set". To add a
+// setting, add a field to [Settings] and an entry to that table.
+//
+// A [Store] lays the flags of one run over the saved values. It changes the file by
+// editing its text, so comments, order and edits made by hand are kept.
+package settings
+
+import (
+	"time"
+
+	"fase/internal/home"
+)
+
+// Auto is the value of a count that the node chooses for itself.
+const Auto = 0
+
+// The values of Settings.Preset.
+const (
+	PresetDefault = "default"
+	PresetThesis  = "thesis"
+)
+
+// The values of Settings.Role.
+const (
+	RoleAuto      = "auto"
+	RolePeer      = "peer"
+	RoleUltrapeer = "ultrapeer"
+)
+
+// APIAuto, as Settings.API, means the standard port, or a free one if that is taken.
+const APIAuto = "auto"
+
+// Settings are checked values. Copies share their slices, so treat those as read-only.
+type Settings struct {
+	Shares      []Share
+	Peers       []string // host:port
+	Downloads   string   // absolute
+	Listen      string   // host:port; the host may be empty
+	API         string   // loopback host:port, or APIAuto
+	Frequencies int      // or Auto
+	Preset      string
+	Replicas    int
+	Walkers     int
+	Role        string
+	Categories  int
+	LAN         bool
+	Public      bool
+	Rescan      time.Duration
+}
+
+// Share is a shared folder.
+type Share struct {
+	Path string // absolute
+}
+
+// Default returns the settings of a node whose file is empty.
+func Default(h home.Home) Settings {
+	s := Settings{Downloads: h.Downloads}
+	for _, key := range keys {
+		if key.initial == "" {
+			continue
+		}
+		if err := key.field.parse(&s, key.initial); err != nil {
+			panic("settings: the default of " + key.Name + " is wrong: " + err.Error())
+		}
+	}
+	return s
+}
