@@ -1,0 +1,168 @@
+package transport
+
+import (
+	"net"
+	"net/netip"
+	"sync"
+	"time"
+)
+
+// class is what a connection is used for. Each has its own quota, so that strangers
+// who fill one cannot starve the others.
+type class int
+
+const (
+	classHandshake class = iota
+	classInLink
+	classOutLink
+	classRequest
+	classTransfer
+	classes
+)
+
+// connTable holds every open connection, and enforces quotas and blocks.
+type connTable struct {
+	quotas  [classes]quota
+	blocked func(netip.Addr) bool
+
+	mu      sync.Mutex
+	closed  bool
+	open    map[*conn]class
+	total   [classes]int
+	perHost map[hostClass]int
+}
+
+type hostClass struct {
+	host  netip.Prefix
+	class class
+}
+
+func newConnTable(l limits, blocked func(netip.Addr) bool) *connTable {
+	if blocked == nil {
+		blocked = func(netip.Addr) bool { return false }
+	}
+	return &connTable{
+		quotas:  [classes]quota{l.handshakes, l.inLinks, l.outLinks, l.requests, l.transfers},
+		blocked: blocked,
+		open:    map[*conn]class{},
+		perHost: map[hostClass]int{},
+	}
+}
+
+// hostOf returns the addresses that count as one host: with IPv6, anyone has a /64.
+func hostOf(ip netip.Addr) netip.Prefix {
+	host, _ := ip.Prefix(min(ip.BitLen(), 64))
+	return host
+}
+
+// add takes over a new connection, and closes it if it is not welcome.
+func (t *connTable) add(tcp *net.TCPConn, as class) (*conn, error) {
+	c := &conn{TCPConn: tcp, remote: addrOf(tcp.RemoteAddr()), opened: time.Now(), table: t}
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	var err error
+	switch {
+	case t.closed:
+		err = net.ErrClosed
+	case t.blocked(c.remote.Addr()):
+		err = ErrBlocked
+	case !t.makeRoom(c, as):
+		err = ErrBusy
+	}
+	if err != nil {
+		tcp.Close()
+		return nil, err
+	}
+	t.count(c, as)
+	return c, nil
+}
+
+// move changes a connection's class, if the new one has room.
+func (t *connTable) move(c *conn, to class) bool {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	if _, open := t.open[c]; !open || !t.makeRoom(c, to) {
+		return false
+	}
+	t.uncount(c)
+	t.count(c, to)
+	return true
+}
+
+func (t *connTable) remove(c *conn) {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.uncount(c)
+}
+
+// crowded reports whether three quarters of a class's quota are in use.
+func (t *connTable) crowded(class class) bool {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	return 4*t.total[class] >= 3*t.quotas[class].total
+}
+
+func (t *connTable) dropBlocked() {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	for c := range t.open {
+		if t.blocked(c.remote.Addr()) {
+			t.drop(c)
+		}
+	}
+}
+
+func (t *connTable) close() {
+	t.mu.Lock()
+	defer t.mu.Unlock()
+	t.closed = true
+	for c := range t.open {
+		t.drop(c)
+	}
+}
+
+func (t *connTable) makeRoom(c *conn, as class) bool {
+	ip := c.remote.Addr()
+	if !ip.IsLoopback() && t.perHost[hostClass{hostOf(ip), as}] >= t.quotas[as].perHost {
+		return false
+	}
+	if t.total[as] < t.quotas[as].total {
+		return true
+	}
+	if as != classHandshake {
+		return false
+	}
+	// An honest handshake is quick, so the oldest one gives way.
+	var oldest *conn
+	for other, class := range t.open {
+		if class == as && (oldest == nil || other.opened.Before(oldest.opened)) {
+			oldest = other
+		}
+	}
+	t.drop(oldest)
+	return true
+}
+
+func (t *connTable) drop(c *conn) {
+	t.uncount(c)
+	c.TCPConn.Close()
+}
+
+func (t *connTable) count(c *conn, as class) {
+	t.open[c] = as
+	t.total[as]++
+	t.perHost[hostClass{hostOf(c.remote.Addr()), as}]++
+}
+
+func (t *connTable) uncount(c *conn) {
+	class, open := t.open[c]
+	if !open {
+		return
+	}
+	delete(t.open, c)
+	t.total[class]--
+	key := hostClass{hostOf(c.remote.Addr()), class}
+	if t.perHost[key]--; t.perHost[key] == 0 {
+		delete(t.perHost, key)
+	}
+}

@@ -1,0 +1,83 @@
+package transport
+
+import (
+	"crypto/ed25519"
+	"crypto/rand"
+	"crypto/tls"
+	"crypto/x509"
+	"errors"
+	"fmt"
+	"math/big"
+	"net"
+	"time"
+
+	"fase/protocol"
+)
+
+// identity proves this node's ID in TLS and checks that of others. A certificate is
+// only an envelope for a key: TLS proves that the peer owns the key, and the ID is
+// the key's hash, so names, dates and issuers mean nothing.
+type identity struct {
+	id        protocol.NodeID
+	mutual    *tls.Config // both ends of a link
+	anonymous *tls.Config // a downloader, which need not say who it is
+	uploader  *tls.Config
+}
+
+// wrongNodeError says that another node than the one wanted has the address.
+type wrongNodeError struct{ found protocol.NodeID }
+
+func (e wrongNodeError) Error() string {
+	return fmt.Sprintf("another node (%s) has that address", e.found)
+}
+
+func newIdentity(key ed25519.PrivateKey) (*identity, error) {
+	if len(key) != ed25519.PrivateKeySize {
+		return nil, errors.New("the transport needs the node's key")
+	}
+	template := &x509.Certificate{
+		SerialNumber: big.NewInt(1),
+		NotBefore:    time.Unix(0, 0),
+		NotAfter:     time.Date(9999, 12, 31, 23, 59, 59, 0, time.UTC),
+	}
+	certificate, err := x509.CreateCertificate(rand.Reader, template, template, key.Public(), key)
+	if err != nil {
+		return nil, fmt.Errorf("cannot make the node's certificate: %w", err)
+	}
+	anonymous := &tls.Config{
+		MinVersion:             tls.VersionTLS13,
+		CurvePreferences:       []tls.CurveID{tls.X25519},
+		SessionTicketsDisabled: true,
+		InsecureSkipVerify:     true, // secure checks the key instead
+	}
+	uploader := anonymous.Clone()
+	uploader.Certificates = []tls.Certificate{{Certificate: [][]byte{certificate}, PrivateKey: key}}
+	mutual := uploader.Clone()
+	mutual.ClientAuth = tls.RequireAnyClientCert
+	id := protocol.IDOf(key.Public().(ed25519.PublicKey))
+	return &identity{id: id, mutual: mutual, anonymous: anonymous, uploader: uploader}, nil
+}
+
+func (i *identity) acceptLink(c net.Conn) (*tls.Conn, protocol.NodeID, error) {
+	return secure(tls.Server(c, i.mutual), protocol.NodeID{})
+}
+
+func (i *identity) dialLink(c net.Conn, want protocol.NodeID) (*tls.Conn, protocol.NodeID, error) {
+	return secure(tls.Client(c, i.mutual), want)
+}
+
+// secure shakes hands and returns the peer's ID, which must be want unless that is zero.
+func secure(c *tls.Conn, want protocol.NodeID) (*tls.Conn, protocol.NodeID, error) {
+	if err := c.Handshake(); err != nil {
+		return nil, protocol.NodeID{}, fmt.Errorf("TLS failed: %w", err)
+	}
+	key, ok := c.ConnectionState().PeerCertificates[0].PublicKey.(ed25519.PublicKey)
+	if !ok {
+		return nil, protocol.NodeID{}, errors.New("the peer's certificate holds no Ed25519 key")
+	}
+	id := protocol.IDOf(key)
+	if !want.IsZero() && id != want {
+		return nil, protocol.NodeID{}, wrongNodeError{id}
+	}
+	return c, id, nil
+}

@@ -1,0 +1,83 @@
+package transport
+
+import "time"
+
+// limits holds every bound of the transport, so that tests can shrink them.
+type limits struct {
+	connect   time.Duration // to open a TCP connection
+	handshake time.Duration // from then until the link is up, TLS included
+	message   time.Duration // from a message's first byte to its last
+	write     time.Duration // for the peer to take one batch
+	silence   time.Duration // on any link; a backstop, as both kinds are pinged
+	linger    time.Duration // for a link to end in good order
+	flush     time.Duration // for all links to, when the transport closes
+	giv       time.Duration // for a pushed source to call back
+
+	tick      time.Duration // how often overlay links are looked over
+	idle      time.Duration // an unused overlay link is retired
+	pingAfter time.Duration // a kept link that is silent is pinged
+	deadAfter time.Duration // and given up
+
+	failedDial time.Duration // an address that failed is left alone
+	plainPeer  time.Duration // and one without FASE, as some ban frequent callers
+
+	handshakes quota // incoming connections not yet sorted or shaken
+	inLinks    quota
+	outLinks   quota // includes handshakes under way
+	requests   quota // incoming HTTP connections
+	transfers  quota // outgoing ones, and both ends of a push
+
+	dials        int // at the same time
+	waitingDials int
+
+	overlayQueue  int // bytes for one peer
+	crowdedQueue  int // the same, once all queues together pass allQueues
+	allQueues     int
+	queryQueue    int // bytes on a Gnutella link above which queries are dropped
+	replyQueue    int // the same for hits and pushes
+	gnutellaQueue int // above which the link is closed
+
+	messagesPerSecond int // read from one link; a faster peer is slowed down
+	bytesPerSecond    int
+}
+
+// quota bounds one class of connections. Loopback is exempt from perHost.
+type quota struct{ total, perHost int }
+
+var defaultLimits = limits{
+	connect:   5 * time.Second,
+	handshake: 10 * time.Second,
+	message:   30 * time.Second,
+	write:     30 * time.Second,
+	silence:   10 * time.Minute,
+	linger:    5 * time.Second,
+	flush:     2 * time.Second,
+	giv:       20 * time.Second,
+
+	tick:      time.Second,
+	idle:      30 * time.Second,
+	pingAfter: 10 * time.Second,
+	deadAfter: 25 * time.Second,
+
+	failedDial: time.Second,
+	plainPeer:  30 * time.Second,
+
+	handshakes: quota{256, 16},
+	inLinks:    quota{512, 32},
+	outLinks:   quota{512, 64},
+	requests:   quota{256, 32},
+	transfers:  quota{256, 64},
+
+	dials:        64,
+	waitingDials: 1024,
+
+	overlayQueue:  4 << 20,
+	crowdedQueue:  128 << 10,
+	allQueues:     64 << 20,
+	queryQueue:    128 << 10,
+	replyQueue:    512 << 10,
+	gnutellaQueue: 4 << 20,
+
+	messagesPerSecond: 2000,
+	bytesPerSecond:    8 << 20,
+}

@@ -1,0 +1,181 @@
+package transport
+
+import (
+	"bufio"
+	"context"
+	"errors"
+	"net"
+	"net/netip"
+	"slices"
+	"sync"
+	"time"
+
+	"golang.org/x/time/rate"
+
+	"fase/internal/transport/address"
+	"fase/protocol"
+)
+
+// Anyone can ask for a call to any address, so calls are few.
+const (
+	pushesPerSecond     = 5
+	pushBurst           = 20
+	hostPushesPerSecond = 1
+	hostPushBurst       = 8
+)
+
+// ErrNoGIV says that a source did not answer a push.
+var ErrNoGIV = errors.New("the source accepts no connections and did not call back when asked to")
+
+// AwaitGIV calls push, which must send the source a push message, and returns the
+// connection that the source then opens. It is otherwise like [Transport.DialHTTP].
+func (t *Transport) AwaitGIV(ctx context.Context, servent protocol.GUID, node protocol.NodeID, push func() error) (net.Conn, error) {
+	waiter := t.pushes.expect(servent)
+	defer t.pushes.withdraw(waiter)
+	if err := push(); err != nil {
+		return nil, err
+	}
+	timeout := time.After(t.limits.giv)
+	for {
+		select {
+		case c := <-waiter.calls:
+			// Anyone can claim a servent ID, so after an impostor we wait on.
+			if ready, err := t.startRequests(ctx, c, node); err == nil {
+				return ready, nil
+			}
+			t.pushes.resume(waiter)
+		case <-timeout:
+			return nil, ErrNoGIV
+		case <-ctx.Done():
+			return nil, ctx.Err()
+		case <-t.ctx.Done():
+			return nil, net.ErrClosed
+		}
+	}
+}
+
+// AnswerPush dials a downloader that cannot dial us, sends GIV, and serves HTTP on that
+// connection. Pushes beyond a modest rate are ignored. The caller has checked the
+// address against the peer that named it.
+func (t *Transport) AnswerPush(addr netip.AddrPort, index uint32) {
+	addr = address.Unmap(addr)
+	if !t.pushes.allow(addr.Addr()) || !t.gate.reserve() {
+		return
+	}
+	t.workers.start(func() {
+		defer t.gate.release()
+		if err := t.callBack(addr, index); err != nil {
+			t.log.Debug("cannot answer a push", "addr", addr, "err", err)
+		}
+	})
+}
+
+func (t *Transport) callBack(addr netip.AddrPort, index uint32) (err error) {
+	var c *conn
+	err = t.gate.pass(t.ctx, target{addr, forPush}, protocol.NodeID{}, func() (err error) {
+		c, err = t.dialTCP(t.ctx, addr, classTransfer)
+		return err
+	})
+	if err != nil {
+		return err
+	}
+	defer func() {
+		if err != nil {
+			c.Close()
+		}
+	}()
+	// The downloader knows what it wants, so the name is a placeholder.
+	giv := protocol.Giv{Index: index, ServentID: protocol.GUID(t.identity.id), Name: "file"}
+	if _, err := c.Write(giv.Append(nil)); err != nil {
+		return err
+	}
+	start, err := peekStart(c)
+	if err != nil {
+		return err
+	}
+	return t.acceptHTTP(c, start)
+}
+
+func (t *Transport) acceptGIV(c *conn) error {
+	r := bufio.NewReader(c)
+	giv, err := protocol.ReadGiv(r)
+	if err != nil {
+		return err
+	}
+	c.putBack(r)
+	if !t.conns.move(c, classTransfer) {
+		return ErrBusy
+	}
+	if !t.pushes.deliver(giv.ServentID, c) {
+		return errors.New("a GIV that nobody asked for")
+	}
+	return nil
+}
+
+// pushTable matches GIVs to the downloads that wait for them, and rations our own.
+type pushTable struct {
+	mu      sync.Mutex
+	waiting []*givWaiter
+	all     *rate.Limiter
+	perHost map[netip.Prefix]*rate.Limiter
+}
+
+type givWaiter struct {
+	servent protocol.GUID
+	calls   chan *conn // holds at most one, as a waiter leaves the table when served
+}
+
+func (pt *pushTable) expect(servent protocol.GUID) *givWaiter {
+	w := &givWaiter{servent: servent, calls: make(chan *conn, 1)}
+	pt.resume(w)
+	return w
+}
+
+func (pt *pushTable) resume(w *givWaiter) {
+	pt.mu.Lock()
+	defer pt.mu.Unlock()
+	pt.waiting = append(pt.waiting, w)
+}
+
+func (pt *pushTable) withdraw(w *givWaiter) {
+	pt.mu.Lock()
+	defer pt.mu.Unlock()
+	pt.waiting = slices.DeleteFunc(pt.waiting, func(other *givWaiter) bool { return other == w })
+	if len(w.calls) > 0 {
+		(<-w.calls).Close()
+	}
+}
+
+func (pt *pushTable) deliver(servent protocol.GUID, c *conn) bool {
+	pt.mu.Lock()
+	defer pt.mu.Unlock()
+	i := slices.IndexFunc(pt.waiting, func(w *givWaiter) bool { return w.servent == servent })
+	if i < 0 {
+		return false
+	}
+	pt.waiting[i].calls <- c
+	pt.waiting = slices.Delete(pt.waiting, i, i+1)
+	return true
+}
+
+func (pt *pushTable) allow(ip netip.Addr) bool {
+	pt.mu.Lock()
+	defer pt.mu.Unlock()
+	if pt.all == nil {
+		pt.all = rate.NewLimiter(pushesPerSecond, pushBurst)
+		pt.perHost = map[netip.Prefix]*rate.Limiter{}
+	}
+	if pt.all.Tokens() < 1 {
+		return false
+	}
+	for host, limiter := range pt.perHost {
+		if limiter.Tokens() >= hostPushBurst {
+			delete(pt.perHost, host)
+		}
+	}
+	host := hostOf(ip)
+	if pt.perHost[host] == nil {
+		pt.perHost[host] = rate.NewLimiter(hostPushesPerSecond, hostPushBurst)
+	}
+	return pt.perHost[host].Allow() && pt.all.Allow()
+}
