@@ -1,0 +1,88 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"runtime"
+
+	"github.com/urfave/cli/v2"
+)
+
+// commands lists every command, in the order of the help.
+func commands() []*cli.Command {
+	return []*cli.Command{
+		stopCommand(),
+		statusCommand(),
+		searchCommand(),
+		getCommand(),
+		browseCommand(),
+		downloadsCommand(),
+		uploadsCommand(),
+		shareCommand(),
+		peersCommand(),
+		configCommand(),
+	}
+}
+
+func newApp() *cli.App {
+	app := &cli.App{
+		Name:  "fasectl",
+		Usage: "Share files, and find the files of others, even rare ones",
+		Description: `Start a node, and leave it running:
+  fasectl daemon --share ~/Music --peer HOST:PORT
+Then, in another terminal:
+  fasectl search nutcracker
+  fasectl get 1`,
+		Commands: commands(),
+		Flags:    append(commonFlags(), &cli.BoolFlag{Name: "version", Usage: "Print the version"}),
+		Action:   action(printVersion),
+
+		HideHelp:                  true, // or "search help" would not search
+		DisableSliceFlagSeparator: true, // or "Salt, Pepper" would be two folders
+		ExitErrHandler:            func(*cli.Context, error) {},
+	}
+	prepare(app.Commands)
+	return app
+}
+
+// commonFlags are those of every command.
+func commonFlags() []cli.Flag {
+	return []cli.Flag{
+		&cli.StringFlag{Name: "home", Usage: "Use the node that keeps its files in `DIR` (or set FASE_HOME)"},
+		&cli.BoolFlag{Name: "json", Usage: "Print JSON, one object a line"},
+	}
+}
+
+func prepare(commands []*cli.Command) {
+	for _, command := range commands {
+		command.HideHelp = true
+		command.Flags = append(command.Flags, commonFlags()...)
+		prepare(command.Subcommands)
+	}
+}
+
+func dispatch(ctx context.Context, app *cli.App, args []string) error {
+	root := &cli.Command{
+		Name: app.Name, Usage: app.Usage, Description: app.Description, Flags: app.Flags, Subcommands: app.Commands,
+	}
+	line, err := parseLine(root, args)
+	if err != nil {
+		return err
+	}
+	if line.wantsHelp() {
+		printHelp(app.Writer, line.name(), line.command())
+		return nil
+	}
+	return app.RunContext(ctx, line.arranged())
+}
+
+func printVersion(in *invocation) error {
+	if in.json {
+		in.printJSON(struct {
+			Version string `json:"version"`
+		}{"dev"})
+		return nil
+	}
+	fmt.Fprintf(in.out, "fasectl %s (%s/%s)\n", "dev", runtime.GOOS, runtime.GOARCH)
+	return nil
+}

@@ -1,0 +1,86 @@
+package main
+
+import (
+	"path"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"fase/ui"
+)
+
+func browseCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "browse",
+		Usage:     "List the files that another node shares",
+		ArgsUsage: "HOST:PORT [WORDS...]",
+		Description: `With WORDS, only the files that match are listed. "fasectl get NUMBER" then
+downloads a file, and "fasectl get --folder FOLDER" a whole folder.`,
+		Flags:  pageFlags(),
+		Action: daemonAction(browse),
+	}
+}
+
+func browse(in *invocation) error {
+	const row = "%5v  %8s  %s"
+	req := ui.BrowseRequest{Addr: in.args[0]}
+	headed := in.json
+	shown, total, err := in.eachPage(in.args[1:], func(page ui.Page) (int, int, error) {
+		req.Page = page
+		answer, err := in.daemon.Browse(in.ctx, req)
+		req.Listing = answer.Listing
+		for _, result := range answer.Results {
+			if !headed {
+				in.print(row, "#", "SIZE", "NAME")
+				headed = true
+			}
+			if !printAsJSON(in.console, result) {
+				in.print(row, result.Number, formatSize(result.Size), path.Join(result.Folder, result.Name))
+			}
+		}
+		return len(answer.Results), answer.Total, err
+	})
+	switch {
+	case err != nil:
+		return err
+	case shown == 0:
+		in.say("No files found at %s.", req.Addr)
+		return errNothingFound
+	case !in.json:
+		in.say("%s. Download with: %s", describeShown(shown, total), in.command("get NUMBER"))
+	}
+	return nil
+}
+
+func pageFlags() []cli.Flag {
+	return []cli.Flag{
+		&cli.StringFlag{Name: "folder", Usage: "List only this `FOLDER` and those below it"},
+		&cli.IntFlag{Name: "offset", Usage: "Skip the first `N` files"},
+		&cli.IntFlag{Name: "limit", Usage: "List at most `N` files"},
+	}
+}
+
+// eachPage calls list for the pages that pageFlags and the words select.
+func (in *invocation) eachPage(words []string, list func(ui.Page) (rows, total int, err error)) (shown, total int, err error) {
+	limit := in.flags.Int("limit")
+	page := ui.Page{Folder: in.flags.String("folder"), Filter: strings.Join(words, " "), Offset: in.flags.Int("offset")}
+	for {
+		page.Limit = ui.MaxPageLimit
+		if limit > 0 {
+			page.Limit = min(page.Limit, limit-shown)
+		}
+		rows, total, err := list(page)
+		shown += rows
+		page.Offset += rows
+		if err != nil || rows == 0 || shown == limit || page.Offset >= total {
+			return shown, total, err
+		}
+	}
+}
+
+func describeShown(shown, total int) string {
+	if shown < total {
+		return formatCount(shown, "file") + " shown of " + formatCount(total, "file")
+	}
+	return formatCount(shown, "file")
+}

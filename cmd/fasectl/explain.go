@@ -1,0 +1,54 @@
+package main
+
+import (
+	"strconv"
+	"time"
+
+	"fase/ui"
+)
+
+// explain prints how a search went.
+func explain(c console, summary ui.Summary) {
+	if len(summary.Words) > 0 {
+		c.print("")
+		words := newTable(c.out, "WORD", "FREQUENCY (COUNT "+strconv.Itoa(summary.Frequencies)+")")
+		for _, word := range summary.Words {
+			words.row(word.Word, strconv.Itoa(word.Frequency))
+		}
+		words.flush()
+	}
+	if len(summary.Routes) > 0 {
+		c.print("")
+		routes := newTable(c.out, "ROUTE", "HOPS", "MESSAGES", "TIME", "RESULTS")
+		for _, route := range summary.Routes {
+			routes.row(string(route.Via), strconv.Itoa(route.Hops), strconv.Itoa(route.Messages),
+				formatDuration(time.Duration(route.Elapsed)), strconv.Itoa(route.Results))
+		}
+		routes.flush()
+	}
+	if len(summary.Trace) > 0 {
+		c.print("")
+		trace := newTable(c.out, "HOLDER", "NAMED BY", "THROUGH", "HOPS", "RESULTS")
+		for _, referral := range summary.Trace {
+			namedBy := referral.NamedBy.Addr
+			if referral.Hops == 0 {
+				namedBy = "this node"
+			}
+			trace.row(referral.Holder.Addr, namedBy, string(referral.Through), strconv.Itoa(referral.Hops), strconv.Itoa(referral.Results))
+		}
+		trace.flush()
+	}
+	c.print("")
+	c.print("The search ended after %s: %s.", formatDuration(time.Duration(summary.Elapsed)), describeEnding(summary))
+}
+
+func describeEnding(summary ui.Summary) string {
+	switch {
+	case summary.NoPeers:
+		return "there was nobody to ask"
+	case summary.Ended == ui.EndedExhausted:
+		return "every route was exhausted"
+	default:
+		return "it reached its " + string(summary.Ended)
+	}
+}

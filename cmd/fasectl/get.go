@@ -1,0 +1,153 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+
+	"github.com/urfave/cli/v2"
+
+	"fase/ui"
+)
+
+func getCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "get",
+		Usage:     "Download files",
+		ArgsUsage: "[NUMBER|MAGNET|URN...]",
+		Description: `Waits for each file and prints its path. Numbers refer to the last search or
+browse. The daemon does the work, so downloads go on if you stop waiting.
+  fasectl get 1 3-5
+  fasectl get 'magnet:?xt=urn:sha1:...' -o ~/Music
+  fasectl get 1 --stdout | mpv -`,
+		Flags: []cli.Flag{
+			&cli.StringFlag{Name: "output", Aliases: []string{"o"}, Usage: "Save in `DIR` instead of the download folder"},
+			&cli.StringSliceFlag{Name: "input", Aliases: []string{"i"}, KeepSpace: true, Usage: "Read magnets and URNs from `FILE`, one a line; - is standard input"},
+			&cli.StringSliceFlag{Name: "folder", KeepSpace: true, Usage: "Take a whole `FOLDER` of the last browse; / takes everything"},
+			&cli.DurationFlag{Name: "timeout", Usage: "Stop waiting after `TIME`"},
+			&cli.BoolFlag{Name: "no-wait", Usage: "Queue the files and print their download IDs"},
+			&cli.BoolFlag{Name: "stdout", Usage: "Also write the file to standard output, in order, as it arrives"},
+		},
+		Action: action(get),
+	}
+}
+
+func get(in *invocation) error {
+	if err := in.checkStdout(); err != nil {
+		return err
+	}
+	requests, err := in.downloadRequests()
+	if err != nil {
+		return err
+	}
+	if err := in.connect(); err != nil {
+		return err
+	}
+	downloads, refused := in.enqueue(requests)
+	if len(downloads) == 0 {
+		return refused
+	}
+	if in.flags.Bool("no-wait") {
+		in.printQueued(downloads)
+		return refused
+	}
+
+	if timeout := in.flags.Duration("timeout"); timeout > 0 {
+		var cancel context.CancelFunc
+		in.ctx, cancel = context.WithTimeout(in.ctx, timeout)
+		defer cancel()
+	}
+	if refused != nil {
+		// Said now, since the wait for the others may be long.
+		in.say("Not queued: %v", refused)
+		refused = errors.New("not everything could be queued")
+	}
+	if in.flags.Bool("stdout") {
+		err = in.stream(downloads)
+	} else {
+		err = in.await(downloads)
+	}
+	if refused != nil && errors.Is(err, errNothingFound) {
+		return refused
+	}
+	return errors.Join(err, refused)
+}
+
+func (in *invocation) checkStdout() error {
+	switch {
+	case !in.flags.Bool("stdout"):
+		return nil
+	case in.json || in.flags.Bool("no-wait"):
+		return errors.New("--stdout cannot be used with --json or --no-wait")
+	case terminalWidth(in.out) > 0:
+		return errors.New("will not write a stranger's file to a terminal: pipe --stdout into a program, or redirect it")
+	}
+	return nil
+}
+
+// enqueue carries on past a request that the daemon refuses.
+func (in *invocation) enqueue(requests []ui.DownloadRequest) ([]ui.Download, error) {
+	var (
+		downloads []ui.Download
+		refusals  []error
+		queued    = map[uint64]bool{}
+		pastLast  = math.MaxInt // so that a range that overshoots is refused once
+	)
+	for _, req := range requests {
+		if req.Number >= pastLast {
+			continue
+		}
+		added, err := in.daemon.AddDownloads(in.ctx, req)
+		if _, refused := errors.AsType[*ui.Error](err); err != nil && !refused {
+			return nil, err
+		}
+		if req.Number > 0 && hasCode(err, ui.CodeNotFound) {
+			pastLast = req.Number
+		}
+		refusals = append(refusals, err)
+		for _, download := range added {
+			if !queued[download.ID] {
+				queued[download.ID] = true
+				downloads = append(downloads, download)
+			}
+		}
+	}
+	return downloads, errors.Join(refusals...)
+}
+
+func (in *invocation) printQueued(downloads []ui.Download) {
+	if printAsJSON(in.console, downloads...) {
+		return
+	}
+	for _, download := range downloads {
+		in.print("%d", download.ID)
+	}
+	in.say("Queued %s. See the progress with: %s", formatCount(len(downloads), "file"), in.command("downloads"))
+}
+
+// stream writes the files to standard output, one after another. It draws no
+// progress bar, since the program that reads them may be using the terminal.
+func (in *invocation) stream(downloads []ui.Download) error {
+	for i, download := range downloads {
+		content, err := in.daemon.DownloadContent(in.ctx, download.ID)
+		if err == nil {
+			var written int64
+			written, err = io.Copy(in.out, content)
+			content.Close()
+			downloads[i].Received = max(download.Received, written)
+		}
+		if in.ctx.Err() != nil {
+			return in.leave(downloads[i:])
+		}
+		if err != nil {
+			// A cut connection cannot say why, but the download can.
+			if now, getErr := in.daemon.Download(in.ctx, download.ID); getErr == nil && now.State.Ended() && now.State != ui.DownloadDone {
+				return failure(now)
+			}
+			return fmt.Errorf("cannot stream %q: %w", title(download), err)
+		}
+	}
+	return nil
+}

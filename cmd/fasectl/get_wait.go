@@ -1,0 +1,165 @@
+package main
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"time"
+
+	"fase/ui"
+)
+
+// A download that ends sooner needs no account of why it waited.
+const quietPeriod = time.Second
+
+// A waiter follows downloads until they have all ended.
+type waiter struct {
+	*invocation
+	line      statusLine
+	started   time.Time
+	downloads []ui.Download
+	ended     map[uint64]bool
+	reasons   map[uint64]string // the last one told for each download
+	failures  []error
+	advised   bool
+}
+
+// await prints each file's path as it finishes.
+func (in *invocation) await(downloads []ui.Download) error {
+	w := waiter{
+		invocation: in, line: statusLine{w: in.err}, started: time.Now(),
+		downloads: downloads, ended: map[uint64]bool{}, reasons: map[uint64]string{},
+	}
+	err := poll(in.ctx, w.step)
+	w.line.clear()
+	switch {
+	case err == nil:
+	case in.ctx.Err() != nil:
+		err = in.leave(slices.DeleteFunc(downloads, func(d ui.Download) bool { return w.ended[d.ID] }))
+		if errors.Is(err, errNothingFound) && len(w.ended) > 0 {
+			err = errors.New("not every file was found")
+		}
+	default:
+		if _, refused := errors.AsType[*ui.Error](err); !refused {
+			err = errors.New("the daemon has stopped: unfinished downloads go on when it starts again")
+		}
+	}
+	return errors.Join(append(w.failures, err)...)
+}
+
+func (w *waiter) step() (done bool, err error) {
+	if err := w.refresh(); err != nil {
+		return false, err
+	}
+	patient := time.Since(w.started) > quietPeriod
+	for _, download := range w.downloads {
+		switch {
+		case w.ended[download.ID]:
+		case download.State.Ended():
+			w.finish(download)
+		case patient:
+			w.tellReason(download)
+		}
+	}
+	if len(w.ended) == len(w.downloads) {
+		return true, nil
+	}
+	if patient && !w.advised {
+		w.advise()
+	}
+	w.line.show(func(width int) string { return progressLine(w.downloads, width) })
+	return false, nil
+}
+
+func (w *waiter) refresh() error {
+	queue, err := w.daemon.Downloads(w.ctx)
+	if err != nil {
+		return err
+	}
+	byID := make(map[uint64]ui.Download, len(queue))
+	for _, download := range queue {
+		byID[download.ID] = download
+	}
+	for i, old := range w.downloads {
+		if now, ok := byID[old.ID]; ok {
+			w.downloads[i] = now
+		} else if !old.State.Ended() {
+			w.downloads[i].State = ui.DownloadCancelled // someone took it off the queue
+		}
+	}
+	return nil
+}
+
+func (w *waiter) finish(download ui.Download) {
+	w.ended[download.ID] = true
+	w.line.clear()
+	if download.State != ui.DownloadDone {
+		w.failures = append(w.failures, failure(download))
+	}
+	switch {
+	case printAsJSON(w.console, download), download.State != ui.DownloadDone:
+	case terminalWidth(w.out) > 0:
+		w.print("%s", download.Path)
+	default:
+		fmt.Fprintln(w.out, download.Path) // a script needs it exactly
+	}
+}
+
+func (w *waiter) tellReason(download ui.Download) {
+	reason := download.Reason
+	if download.State == ui.DownloadPaused {
+		reason = cmp.Or(reason, "paused")
+	}
+	if reason != "" && reason != w.reasons[download.ID] && download.State != ui.DownloadQueued {
+		w.reasons[download.ID] = reason
+		w.line.clear()
+		w.say("%s: %s", title(download), reason)
+	}
+}
+
+// advise speaks up if the wait cannot end because there is nobody to ask.
+func (w *waiter) advise() {
+	w.advised = true
+	if !slices.ContainsFunc(w.downloads, isUnfound) {
+		return
+	}
+	if status, err := w.daemon.Status(w.ctx); err == nil && status.Peers == 0 {
+		w.line.clear()
+		w.explainNoPeers()
+	}
+}
+
+func isUnfound(d ui.Download) bool { return !d.State.Ended() && d.Sources == 0 && d.Received == 0 }
+
+// leave ends a wait that timed out or was interrupted.
+func (in *invocation) leave(unfinished []ui.Download) error {
+	if len(unfinished) == 0 {
+		return nil
+	}
+	what, id := fmt.Sprintf("%q", title(unfinished[0])), fmt.Sprint(unfinished[0].ID)
+	if len(unfinished) > 1 {
+		what, id = formatCount(len(unfinished), "file"), "ID"
+	}
+	next := "The daemon keeps trying; to end that, run: " + in.command("downloads cancel "+id)
+	if !errors.Is(in.ctx.Err(), context.DeadlineExceeded) {
+		return fmt.Errorf("stopped waiting for %s. %s", what, next)
+	}
+	timeout := in.flags.Duration("timeout")
+	if slices.ContainsFunc(unfinished, func(d ui.Download) bool { return !isUnfound(d) }) {
+		return fmt.Errorf("%s did not finish in %v. %s", what, timeout, next)
+	}
+	in.say("Found no source for %s in %v. %s", what, timeout, next)
+	return errNothingFound
+}
+
+func failure(download ui.Download) error {
+	if download.State == ui.DownloadCancelled {
+		return fmt.Errorf("the download of %q was cancelled", title(download))
+	}
+	return fmt.Errorf("cannot download %q: %s", title(download), download.Reason)
+}
+
+// title names a download, whose name is unknown until a source tells it.
+func title(download ui.Download) string { return cmp.Or(download.Name, download.URN) }

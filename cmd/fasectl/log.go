@@ -1,0 +1,58 @@
+package main
+
+import (
+	"context"
+	"log/slog"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+)
+
+// logHandler writes the daemon's log for people: the time, the message, and
+// then its details.
+type logHandler struct {
+	console
+	level   slog.Level
+	group   string
+	details []string
+}
+
+func (h logHandler) Enabled(_ context.Context, level slog.Level) bool { return level >= h.level }
+
+func (h logHandler) Handle(_ context.Context, record slog.Record) error {
+	words := []string{record.Time.Format(time.DateTime)}
+	switch {
+	case record.Level >= slog.LevelError:
+		words = append(words, "Error:")
+	case record.Level >= slog.LevelWarn:
+		words = append(words, "Warning:")
+	}
+	words = append(append(words, record.Message), h.details...)
+	for attr := range record.Attrs {
+		words = append(words, h.format(attr))
+	}
+	h.say("%s", strings.Join(words, " "))
+	return nil
+}
+
+func (h logHandler) WithAttrs(attrs []slog.Attr) slog.Handler {
+	h.details = slices.Clone(h.details)
+	for _, attr := range attrs {
+		h.details = append(h.details, h.format(attr))
+	}
+	return h
+}
+
+func (h logHandler) WithGroup(name string) slog.Handler {
+	h.group += name + "."
+	return h
+}
+
+func (h logHandler) format(attr slog.Attr) string {
+	value := attr.Value.Resolve().String()
+	if value == "" || strings.ContainsAny(value, ` "=`) || printable(value) != value {
+		value = strconv.Quote(value)
+	}
+	return h.group + attr.Key + "=" + value
+}

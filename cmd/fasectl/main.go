@@ -1,0 +1,69 @@
+// Fasectl shares files, and finds and downloads the files of others. It is both
+// the daemon and its client; docs/commands.md is its manual.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"strings"
+	"syscall"
+)
+
+const (
+	exitDone         = 0
+	exitNothingFound = 1
+	exitError        = 2
+)
+
+// errNothingFound ends a command that has already told the user so.
+var errNothingFound = errors.New("nothing found")
+
+func main() {
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
+	// Only the first signal is caught, so a second one ends a slow shutdown.
+	context.AfterFunc(ctx, stop)
+	os.Exit(run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
+}
+
+// run carries out one command line and returns its exit status.
+func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
+	out := &checkedWriter{to: stdout}
+	app := newApp()
+	app.Reader, app.Writer, app.ErrWriter = stdin, out, stderr
+
+	err := dispatch(ctx, app, args)
+	if out.err != nil {
+		err = fmt.Errorf("cannot write the output: %w", out.err)
+	}
+	switch {
+	case err == nil:
+		return exitDone
+	case errors.Is(err, errNothingFound):
+		return exitNothingFound
+	case errors.Is(err, context.Canceled):
+		err = errors.New("interrupted")
+	}
+	for line := range strings.SplitSeq(err.Error(), "\n") {
+		fmt.Fprintln(stderr, "fasectl:", printable(line))
+	}
+	return exitError
+}
+
+// checkedWriter remembers a failed write, so that output lost to a full disk
+// is an error without every print being checked.
+type checkedWriter struct {
+	to  io.Writer
+	err error
+}
+
+func (w *checkedWriter) Write(data []byte) (int, error) {
+	n, err := w.to.Write(data)
+	if w.err == nil {
+		w.err = err
+	}
+	return n, err
+}

@@ -1,0 +1,140 @@
+package main
+
+import (
+	"context"
+	"slices"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"fase/ui"
+)
+
+// connectWait is how long "peers add" waits to report how the first attempt went.
+const connectWait = 3 * time.Second
+
+func peersCommand() *cli.Command {
+	change := func(call func(*ui.Client, context.Context, string) error, report string) cli.ActionFunc {
+		return daemonAction(func(in *invocation) error {
+			return in.eachArg(func(addr string) error {
+				err := call(in.daemon, in.ctx, addr)
+				if err == nil {
+					in.say(report, addr)
+				}
+				return err
+			})
+		})
+	}
+	return &cli.Command{
+		Name:        "peers",
+		Usage:       "List, add and block the nodes that this one is linked to",
+		Description: "One peer is enough to join its network. Changes are saved and take effect at once.",
+		Action:      daemonAction(listPeers),
+		Subcommands: []*cli.Command{
+			{Name: "list", Usage: "List the peers (the default)", Action: daemonAction(listPeers)},
+			{Name: "add", Usage: "Connect to nodes, now and at every start", ArgsUsage: "HOST:PORT...", Action: daemonAction(addPeers)},
+			{Name: "remove", Usage: "Forget peers", ArgsUsage: "HOST:PORT...", Action: change((*ui.Client).RemovePeer, "Removed %s.")},
+			{Name: "block", Usage: "Refuse IP addresses, or ranges such as 192.0.2.0/24", ArgsUsage: "ADDRESS...", Action: change((*ui.Client).Block, "Blocked %s.")},
+			{Name: "unblock", Usage: "Accept blocked addresses again", ArgsUsage: "ADDRESS...", Action: change((*ui.Client).Unblock, "Unblocked %s.")},
+			{Name: "blocked", Usage: "List the blocked addresses", Action: daemonAction(listBlocked)},
+		},
+	}
+}
+
+func listPeers(in *invocation) error {
+	list, err := in.daemon.Peers(in.ctx)
+	if err != nil || printAsJSON(in.console, list.Peers...) {
+		return err
+	}
+	if len(list.Peers) > 0 {
+		t := newTable(in.out, "ADDRESS", "KIND", "NODE", "FREQUENCY", "STATE")
+		for _, peer := range list.Peers {
+			frequency := ""
+			if peer.Frequency != nil {
+				frequency = strconv.Itoa(*peer.Frequency)
+			}
+			t.row(peer.Addr, string(peer.Kind), shortID(peer.Node), frequency, describePeer(peer))
+		}
+		t.flush()
+	}
+	if !slices.ContainsFunc(list.Peers, func(p ui.Peer) bool { return p.Connected }) {
+		in.explainNoPeers()
+	}
+	return nil
+}
+
+func describePeer(peer ui.Peer) string {
+	state := "connected"
+	switch {
+	case !peer.Connected && peer.Reason != "":
+		state = "not connected: " + peer.Reason
+	case !peer.Connected:
+		state = "not connected"
+	case !peer.Since.IsZero():
+		state += " for " + formatDuration(max(time.Since(peer.Since).Round(time.Second), time.Second))
+	}
+	if peer.Vendor != "" {
+		state += " (" + peer.Vendor + ")"
+	}
+	return state
+}
+
+func addPeers(in *invocation) error {
+	var added []string
+	refused := in.eachArg(func(addr string) error {
+		err := in.daemon.AddPeer(in.ctx, addr)
+		if err == nil {
+			added = append(added, addr)
+		}
+		return err
+	})
+	ctx, cancel := context.WithTimeout(in.ctx, connectWait)
+	defer cancel()
+	for _, addr := range added {
+		switch peer := in.firstAttempt(ctx, addr); {
+		case printAsJSON(in.console, peer):
+		case peer.Connected:
+			in.say("Connected to %s.", addr)
+		case peer.Reason != "":
+			in.say("Saved %s, but cannot connect yet: %s. The daemon keeps trying.", addr, peer.Reason)
+		default:
+			in.say("Saved %s. See whether it connects with: %s", addr, in.command("peers"))
+		}
+	}
+	return refused
+}
+
+// firstAttempt returns the peer once it is linked or has failed, or as it is when ctx ends.
+func (in *invocation) firstAttempt(ctx context.Context, addr string) ui.Peer {
+	peer := ui.Peer{Addr: addr, Saved: true}
+	// The peer is saved whatever happens here, so there is no failure to report.
+	_ = poll(ctx, func() (bool, error) {
+		list, err := in.daemon.Peers(ctx)
+		if i := slices.IndexFunc(list.Peers, func(p ui.Peer) bool { return strings.EqualFold(p.Addr, addr) }); i >= 0 {
+			peer = list.Peers[i]
+		}
+		return peer.Connected || peer.Reason != "", err
+	})
+	return peer
+}
+
+func listBlocked(in *invocation) error {
+	type block struct {
+		Addr string `json:"addr"`
+	}
+	list, err := in.daemon.Peers(in.ctx)
+	if err != nil {
+		return err
+	}
+	for _, addr := range list.Blocked {
+		if !printAsJSON(in.console, block{addr}) {
+			in.print("%s", addr)
+		}
+	}
+	if len(list.Blocked) == 0 && !in.json {
+		in.say("No address is blocked.")
+	}
+	return nil
+}

@@ -1,0 +1,114 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"strings"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"fase/ui"
+)
+
+func searchCommand() *cli.Command {
+	return &cli.Command{
+		Name:      "search",
+		Usage:     "Find files on other nodes",
+		ArgsUsage: "WORDS...",
+		Description: `Results are numbered as they arrive; "fasectl get NUMBER" downloads one.
+Case and accents do not matter. A word may start with one dash; put -- before
+words that start with two. The exit status is 1 if nothing is found.`,
+		Flags: []cli.Flag{
+			&cli.DurationFlag{Name: "timeout", Value: ui.DefaultSearchTimeout, Usage: "Stop after `TIME`"},
+			&cli.IntFlag{Name: "limit", Value: ui.DefaultSearchLimit, Usage: "Stop at `N` files"},
+			&cli.StringSliceFlag{Name: "via", Usage: "Use only this `ROUTE`: fase, partition, ring or gnutella; may be repeated"},
+			&cli.BoolFlag{Name: "explain", Usage: "Show how the search went: frequencies, routes, hops and referrals"},
+		},
+		Action: daemonAction(search),
+	}
+}
+
+func search(in *invocation) error {
+	req := ui.SearchRequest{
+		Words:   in.args,
+		Timeout: ui.Duration(in.flags.Duration("timeout")),
+		Limit:   in.flags.Int("limit"),
+	}
+	// The API reads 0 as its default, which is not what the user would mean.
+	if req.Timeout == 0 || req.Limit == 0 {
+		return errors.New("cannot search: --timeout and --limit must be more than 0")
+	}
+	for _, routes := range in.flags.StringSlice("via") {
+		for via := range strings.SplitSeq(routes, ",") {
+			req.Via = append(req.Via, ui.Via(strings.ToLower(strings.TrimSpace(via))))
+		}
+	}
+
+	results := resultTable{console: in.console}
+	summary, err := in.daemon.Search(in.ctx, req, results.add)
+	if errors.Is(err, context.Canceled) && len(results.shown) > 0 {
+		return nil // the user has seen enough
+	}
+	if err != nil {
+		return err
+	}
+	if in.flags.Bool("explain") {
+		if in.json {
+			writeJSON(in.err, summary) // standard output holds only results
+		} else {
+			explain(in.console, summary)
+		}
+	}
+	return in.conclude(summary)
+}
+
+// A resultTable prints results as they arrive, so its columns have fixed
+// widths. People get a row for each file, and scripts a line for each source.
+type resultTable struct {
+	console
+	shown map[int]bool
+}
+
+func (t *resultTable) add(result ui.Result) {
+	const row = "%3v  %8s  %-21s  %-9s  %s"
+	if t.shown == nil {
+		t.shown = map[int]bool{}
+		if !t.json {
+			t.print(row, "#", "SIZE", "SOURCE", "VIA", "NAME")
+		}
+	}
+	if !printAsJSON(t.console, result) && !t.shown[result.Number] {
+		t.print(row, result.Number, formatSize(result.Size), result.Source, result.Via, result.Name)
+	}
+	t.shown[result.Number] = true
+}
+
+func (in *invocation) conclude(summary ui.Summary) error {
+	elapsed := formatDuration(time.Duration(summary.Elapsed))
+	if summary.Files == 0 {
+		switch {
+		case summary.NoPeers:
+			in.explainNoPeers()
+		case summary.Ended == ui.EndedTimeout:
+			in.say("Nothing found in %s. A longer --timeout would search further.", elapsed)
+		default:
+			in.say("Nothing found.")
+		}
+		return errNothingFound
+	}
+	if in.json {
+		return nil
+	}
+	found := formatCount(summary.Files, "file")
+	if summary.Results > summary.Files {
+		found += fmt.Sprintf(" (%d copies)", summary.Results)
+	}
+	more := ""
+	if summary.Ended == ui.EndedLimit {
+		more = "; a higher --limit may find more"
+	}
+	in.say("Found %s in %s%s. Download with: %s", found, elapsed, more, in.command("get NUMBER"))
+	return nil
+}

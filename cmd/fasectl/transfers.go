@@ -1,0 +1,122 @@
+package main
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/urfave/cli/v2"
+
+	"fase/ui"
+)
+
+func downloadsCommand() *cli.Command {
+	control := func(action ui.Action, usage string) *cli.Command {
+		return &cli.Command{
+			Name: string(action), Usage: usage, ArgsUsage: "ID...",
+			Action: daemonAction(func(in *invocation) error {
+				return in.eachArg(func(id string) error { return in.controlDownload(id, action) })
+			}),
+		}
+	}
+	return &cli.Command{
+		Name:   "downloads",
+		Usage:  "List, pause, resume and cancel downloads",
+		Action: daemonAction(listDownloads),
+		Subcommands: []*cli.Command{
+			{Name: "list", Usage: "List the downloads (the default)", Action: daemonAction(listDownloads)},
+			control(ui.Pause, "Pause downloads, keeping what has arrived"),
+			control(ui.Resume, "Go on with paused downloads"),
+			control(ui.Cancel, "Give downloads up, and delete their unfinished data"),
+			control(ui.Retry, "Try failed or waiting downloads again now"),
+		},
+	}
+}
+
+func listDownloads(in *invocation) error {
+	downloads, err := in.daemon.Downloads(in.ctx)
+	if err != nil || printAsJSON(in.console, downloads...) {
+		return err
+	}
+	if len(downloads) == 0 {
+		in.say("No downloads. Find a file with: %s", in.command("search WORDS"))
+		return nil
+	}
+	t := newTable(in.out, "ID", "STATE", "DONE", "SIZE", "NAME")
+	for _, d := range downloads {
+		done, size := formatPercent(d.Received, d.Size), formatSize(d.Size)
+		switch {
+		case d.State == ui.DownloadDone:
+			done = "100%"
+		case d.Size == 0:
+			size = "?"
+		}
+		t.row(strconv.FormatUint(d.ID, 10), string(d.State), done, size, describeDownload(d))
+	}
+	t.flush()
+	return nil
+}
+
+func describeDownload(d ui.Download) string {
+	if d.State == ui.DownloadDone {
+		return d.Path
+	}
+	var notes []string
+	if d.State == ui.DownloadActive {
+		notes = append(notes, formatRate(d.Rate)+" from "+formatCount(d.ActiveSources, "source"))
+	}
+	if left := formatTimeLeft(d); left != "" {
+		notes = append(notes, left)
+	}
+	if d.Reason != "" {
+		notes = append(notes, d.Reason)
+	}
+	if wait := time.Until(d.RetryAt).Round(time.Second); wait > 0 {
+		notes = append(notes, "next try in "+formatDuration(wait))
+	}
+	if len(notes) == 0 {
+		return title(d)
+	}
+	return title(d) + "  (" + strings.Join(notes, "; ") + ")"
+}
+
+func (in *invocation) controlDownload(arg string, action ui.Action) error {
+	id, err := strconv.ParseUint(arg, 10, 64)
+	if err != nil {
+		return fmt.Errorf("cannot %s %q: give an ID from: %s", action, arg, in.command("downloads"))
+	}
+	download, err := in.daemon.ControlDownload(in.ctx, id, action)
+	if err == nil && !printAsJSON(in.console, download) {
+		in.say("%s: %s", title(download), download.State)
+	}
+	return err
+}
+
+func uploadsCommand() *cli.Command {
+	return &cli.Command{Name: "uploads", Usage: "List what others are fetching from this node", Action: daemonAction(listUploads)}
+}
+
+func listUploads(in *invocation) error {
+	uploads, err := in.daemon.Uploads(in.ctx)
+	if err != nil || printAsJSON(in.console, uploads...) {
+		return err
+	}
+	if len(uploads) == 0 {
+		in.say("No uploads.")
+		return nil
+	}
+	t := newTable(in.out, "STATE", "SENT", "SIZE", "RATE", "PEER", "NAME")
+	for _, u := range uploads {
+		state, rate := string(u.State), ""
+		if u.Position > 0 {
+			state += " #" + strconv.Itoa(u.Position)
+		}
+		if u.State == ui.UploadActive {
+			rate = formatRate(u.Rate)
+		}
+		t.row(state, formatSize(u.Sent), formatSize(u.Size), rate, u.Peer, u.Name)
+	}
+	t.flush()
+	return nil
+}
