@@ -26,7 +26,7 @@ func NewHandler(services Services, opts Options) http.Handler {
 	}
 	// The mux's own refusals are plain text, and callers expect JSON.
 	for path, allowed := range methods {
-		mux.HandleFunc(prefix+path, func(w http.ResponseWriter, r *http.Request) {
+		mux.HandleFunc(prefix+path, func(w http.ResponseWriter, _ *http.Request) {
 			w.Header().Set("Allow", strings.Join(allowed, ", "))
 			writeError(w, Errorf(CodeMethod, "%s takes %s", prefix+path, strings.Join(allowed, " or ")))
 		})

@@ -87,7 +87,7 @@ func TestOnlyOurOwnSiteIsServed(t *testing.T) {
 		if c.served && got.Code != "" || !c.served && got.Code != CodeForbidden {
 			t.Errorf("%+v: got %+v", c, got)
 		}
-		if c.host == "box.test" && !(strings.Contains(got.Message, `"box.test"`) && strings.Contains(got.Message, "config set api_hosts")) {
+		if c.host == "box.test" && (!strings.Contains(got.Message, `"box.test"`) || !strings.Contains(got.Message, "config set api_hosts")) {
 			t.Errorf("the refusal does not say how to allow the name: %s", got.Message)
 		}
 	}
