@@ -1,0 +1,160 @@
+package share
+
+import (
+	"context"
+	"errors"
+	"log/slog"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"fase/storage"
+)
+
+const defaultRescan = 15 * time.Minute
+
+// Options configure a Library.
+type Options struct {
+	// Store keeps the hashes between runs. It is required, and must stay open until Run returns.
+	Store *storage.DB
+	// Logger is told of problems that need the user. Nil discards them.
+	Logger *slog.Logger
+	// Rescan is the time between full scans, which find what watching missed. Zero means 15 minutes.
+	Rescan time.Duration
+	// Private names files and folders that are never shared, wherever they lie.
+	Private []string
+	// Changed, if set, is called after the offered files have changed. Calls come one at
+	// a time and at most four a second, and each may stand for many changes.
+	Changed func()
+}
+
+// Library is the set of shared files. Its methods are safe for concurrent use, and only
+// Run, OpenFile and Blocks wait for the disk.
+type Library struct {
+	options Options
+	started atomic.Bool
+	// addWatch is replaced by tests, to make watches fail.
+	addWatch addWatchFunc
+
+	relisted chan struct{}   // SetFolders has been called
+	rescans  chan struct{}   // Rescan has been called
+	suspects chan *directory // a file here was not as expected
+	changes  chan struct{}   // Changed is due
+
+	bytesHashed atomic.Int64
+
+	mu       sync.RWMutex
+	listed   []string
+	shares   map[string]*share
+	index    index
+	requests int // counts the calls of SetFolders and Rescan
+	activity activity
+}
+
+// activity is the keeper's report on its work.
+type activity struct {
+	requests     int // how many it has taken up
+	scanning     bool
+	waitingFiles int
+	waitingBytes int64
+}
+
+// Progress says how far scanning and hashing have come.
+type Progress struct {
+	// Files counts the files found so far, and Hashed those of them that are offered.
+	Files, Hashed int
+	// Bytes is the size of the offered files, and BytesWaiting that of the others.
+	Bytes, BytesWaiting int64
+	// BytesHashed is how much has been read for hashing since Run began.
+	BytesHashed int64
+	// Scanning is true while folders remain to be looked through.
+	Scanning bool
+}
+
+// Done reports whether every file has been found and hashed.
+func (p Progress) Done() bool { return !p.Scanning && p.Hashed == p.Files }
+
+// Open returns an empty library at once. [Library.Run] fills it.
+func Open(options Options) (*Library, error) {
+	if options.Store == nil {
+		return nil, errors.New("cannot open the library: Options.Store is nil")
+	}
+	if options.Logger == nil {
+		options.Logger = slog.New(slog.DiscardHandler)
+	}
+	if options.Rescan <= 0 {
+		options.Rescan = defaultRescan
+	}
+	options.Private = slices.Clone(options.Private)
+	return &Library{
+		options:  options,
+		addWatch: addSystemWatch,
+		relisted: make(chan struct{}, 1),
+		rescans:  make(chan struct{}, 1),
+		suspects: make(chan *directory, 64),
+		changes:  make(chan struct{}, 1),
+		shares:   map[string]*share{},
+		index:    index{byHash: map[uint32]uint32{}},
+	}, nil
+}
+
+// Run loads the stored records, then scans, hashes and watches until ctx ends, when it
+// returns nil. It fails only if the records cannot be read. It may be called once.
+func (l *Library) Run(ctx context.Context) error {
+	if l.started.Swap(true) {
+		return errors.New("cannot run the library twice: open another")
+	}
+	k := newKeeper(l)
+	if err := k.load(ctx); err != nil {
+		return err
+	}
+	k.run(ctx)
+	return nil
+}
+
+// Rescan starts a full scan now.
+func (l *Library) Rescan() {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	l.requests++
+	signal(l.rescans)
+}
+
+// Progress reports on the work so far.
+func (l *Library) Progress() Progress {
+	l.mu.RLock()
+	defer l.mu.RUnlock()
+	p := Progress{
+		BytesWaiting: l.activity.waitingBytes,
+		BytesHashed:  l.bytesHashed.Load(),
+		Scanning:     l.scanning(),
+	}
+	for _, path := range l.listed {
+		if s := l.shares[path]; s != nil {
+			p.Hashed += s.files
+			p.Bytes += s.bytes
+		}
+	}
+	p.Files = p.Hashed + l.activity.waitingFiles
+	return p
+}
+
+func (l *Library) scanning() bool {
+	return l.activity.scanning || l.activity.requests != l.requests
+}
+
+// locked makes a change that queries can see.
+func (l *Library) locked(change func()) {
+	l.mu.Lock()
+	defer l.mu.Unlock()
+	change()
+}
+
+// signal leaves a note in a channel of capacity one, unless one is there already.
+func signal(c chan<- struct{}) {
+	select {
+	case c <- struct{}{}:
+	default:
+	}
+}

@@ -1,0 +1,122 @@
+package share
+
+import (
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync/atomic"
+	"time"
+
+	"fase/protocol"
+)
+
+// The tree mirrors the disk. Only the keeper changes it. The fields that queries read
+// are changed under Library.mu; the others are the keeper's alone.
+
+// share is a folder that is shared, or was, and whose records are still kept.
+type share struct {
+	path string
+	root *directory
+
+	listed  bool // named by the latest SetFolders
+	problem string
+	files   int
+	bytes   int64
+	skipped map[*directory]skipList
+
+	location   string // path with links resolved; empty unless the folder can be scanned
+	lastShared time.Time
+}
+
+// directory is a share's root or a folder below it.
+type directory struct {
+	share  *share
+	parent *directory
+	name   string
+	prefix string // the path below the share with a slash after it; empty for the root
+	words  string // of prefix, as appendWords gives them
+
+	files       []*entry     // sorted by name
+	directories []*directory // sorted by name
+
+	inode   uint64
+	rules   *ignoreRules
+	watched string // the path under which it is watched, if it is
+	active  bool   // its parent's latest scan found it, and it may be shared
+	stale   bool   // its next scan must cover everything below it
+	queued  bool
+}
+
+// The states of an entry.
+const (
+	waiting uint32 = iota // to be hashed
+	dormant               // hashed, but not seen on disk at present
+	offered
+	failed // could not be hashed
+	gone
+)
+
+// entry is one version of one file. Its content and id are set once, before it is
+// first offered; a changed file gets a new entry. It takes 128 bytes.
+type entry struct {
+	dir   *directory
+	name  string
+	stamp stamp
+	content
+	id    uint32
+	state atomic.Uint32
+}
+
+// content is what reading a file yields.
+type content struct {
+	tags      packedTags
+	sha1      protocol.SHA1
+	tigerRoot protocol.TigerRoot
+	sample    uint32
+}
+
+func newShare(path string) *share {
+	s := &share{path: path, skipped: map[*directory]skipList{}}
+	s.root = &directory{share: s}
+	return s
+}
+
+func (d *directory) newChild(name string) *directory {
+	prefix := d.prefix + name + "/"
+	return &directory{
+		share:  d.share,
+		parent: d,
+		name:   prefix[len(d.prefix) : len(prefix)-1],
+		prefix: prefix,
+		words:  string(appendWords(nil, prefix)),
+	}
+}
+
+// child returns the directory of that name, or nil, and its place among the others.
+func (d *directory) child(name string) (*directory, int) {
+	i, found := slices.BinarySearchFunc(d.directories, name, func(c *directory, name string) int {
+		return strings.Compare(c.name, name)
+	})
+	if !found {
+		return nil, i
+	}
+	return d.directories[i], i
+}
+
+// location returns where the directory is on disk.
+func (d *directory) location() string {
+	return filepath.Join(d.share.location, filepath.FromSlash(d.prefix))
+}
+
+// walk visits d and every directory below it, parents first and in order of name.
+func (d *directory) walk(visit func(*directory)) {
+	visit(d)
+	for _, child := range d.directories {
+		child.walk(visit)
+	}
+}
+
+// appendWords appends all the entry's words, some perhaps twice.
+func (e *entry) appendWords(words []byte) []byte {
+	return appendWords(appendWords(append(words, e.dir.words...), e.name), string(e.tags))
+}
