@@ -20,7 +20,8 @@ type ignoreRules struct {
 
 type ignorePattern struct {
 	glob        string
-	anchored    bool // it is matched against the path below the folder, not the name
+	literal     string // a name such as "Tax [2024]" also matches itself
+	anchored    bool   // it is matched against the path below the folder, not the name
 	foldersOnly bool
 	negated     bool
 }
@@ -36,7 +37,7 @@ func (r *ignoreRules) ignore(location string, isFolder bool) bool {
 			if p.anchored {
 				subject = path
 			}
-			if (isFolder || !p.foldersOnly) && doublestar.MatchUnvalidated(p.glob, subject) {
+			if (isFolder || !p.foldersOnly) && (subject == p.literal || doublestar.MatchUnvalidated(p.glob, subject)) {
 				return !p.negated
 			}
 		}
@@ -56,7 +57,7 @@ func (r *ignoreRules) equal(other *ignoreRules) bool {
 func foldForIgnore(text string) string { return strings.ToLower(norm.NFC.String(text)) }
 
 var (
-	// Git takes braces literally, and its "/**" means what is inside a folder, not the folder.
+	// escapeBraces makes braces plain characters, as they are in git.
 	escapeBraces = strings.NewReplacer(`\\`, `\\`, `\{`, `\{`, `\}`, `\}`, `{`, `\{`, `}`, `\}`)
 	// strayBackslash finds a Windows path, which would otherwise quietly match nothing.
 	strayBackslash = regexp.MustCompile(`\\([^\\!#\[\]{}? *-]|$)|[\pL\pN]\\\*`)
@@ -93,9 +94,10 @@ func parsePattern(glob string) (p ignorePattern, advice string) {
 	p.anchored = strings.Contains(glob, "/")
 	glob = strings.TrimPrefix(strings.TrimPrefix(glob, "./"), "/")
 	if strings.HasSuffix(glob, "/**") {
-		glob += "/*"
+		glob += "/*" // what is inside the folder, and not the folder itself
 	}
-	p.glob = escapeBraces.Replace(foldForIgnore(glob))
+	p.literal = foldForIgnore(glob)
+	p.glob = escapeBraces.Replace(p.literal)
 	if !doublestar.ValidatePattern(p.glob) {
 		return p, `close the [ with ], or write \[ for the character itself`
 	}
