@@ -121,7 +121,7 @@ func TestPushesAreRationed(t *testing.T) {
 func TestStrayConnectionsAreClosed(t *testing.T) {
 	a := startNode(t)
 	for _, opening := range []string{
-		"\x00\x01\x02\x03", "GNUTELLA CONNECT/0.4\n\n", "GNUTELLA/0.6 200 OK\r\n\r\n", "\x16\x03\x01\x00\x01x",
+		"\x00\x01\x02\x03", "GNUTELLA CONNECT/0.4\n\n", "GNUTELLA/0.6 200 OK\r\n\r\n", "\x16\x03\x01\x00\x04junk",
 		"GIV nonsense\n\n", string(protocol.Giv{ServentID: protocol.GUID{9}}.Append(nil)),
 	} {
 		p := dialMock(t, a)

@@ -24,6 +24,9 @@ const (
 	hostPushBurst       = 8
 )
 
+// callsPerPush is how many callers may try to prove that they are the source.
+const callsPerPush = 4
+
 // ErrNoGIV says that a source did not answer a push.
 var ErrNoGIV = errors.New("the source accepts no connections and did not call back when asked to")
 
@@ -43,7 +46,6 @@ func (t *Transport) AwaitGIV(ctx context.Context, servent protocol.GUID, node pr
 			if ready, err := t.startRequests(ctx, c, node); err == nil {
 				return ready, nil
 			}
-			t.pushes.resume(waiter)
 		case <-timeout:
 			return nil, ErrNoGIV
 		case <-ctx.Done():
@@ -122,26 +124,23 @@ type pushTable struct {
 
 type givWaiter struct {
 	servent protocol.GUID
-	calls   chan *conn // holds at most one, as a waiter leaves the table when served
+	calls   chan *conn
+	served  int
 }
 
 func (pt *pushTable) expect(servent protocol.GUID) *givWaiter {
-	w := &givWaiter{servent: servent, calls: make(chan *conn, 1)}
-	pt.resume(w)
-	return w
-}
-
-func (pt *pushTable) resume(w *givWaiter) {
+	w := &givWaiter{servent: servent, calls: make(chan *conn, callsPerPush)}
 	pt.mu.Lock()
 	defer pt.mu.Unlock()
 	pt.waiting = append(pt.waiting, w)
+	return w
 }
 
 func (pt *pushTable) withdraw(w *givWaiter) {
 	pt.mu.Lock()
 	defer pt.mu.Unlock()
 	pt.waiting = slices.DeleteFunc(pt.waiting, func(other *givWaiter) bool { return other == w })
-	if len(w.calls) > 0 {
+	for len(w.calls) > 0 {
 		(<-w.calls).Close()
 	}
 }
@@ -149,12 +148,17 @@ func (pt *pushTable) withdraw(w *givWaiter) {
 func (pt *pushTable) deliver(servent protocol.GUID, c *conn) bool {
 	pt.mu.Lock()
 	defer pt.mu.Unlock()
-	i := slices.IndexFunc(pt.waiting, func(w *givWaiter) bool { return w.servent == servent })
-	if i < 0 {
+	var neediest *givWaiter
+	for _, w := range pt.waiting {
+		if w.servent == servent && w.served < callsPerPush && (neediest == nil || w.served < neediest.served) {
+			neediest = w
+		}
+	}
+	if neediest == nil {
 		return false
 	}
-	pt.waiting[i].calls <- c
-	pt.waiting = slices.Delete(pt.waiting, i, i+1)
+	neediest.served++
+	neediest.calls <- c
 	return true
 }
 
