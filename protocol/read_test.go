@@ -52,7 +52,7 @@ func TestPayloadLimit(t *testing.T) {
 
 func TestTruncatedMessage(t *testing.T) {
 	wire := framed(typeBye, "\xc8\x00done\x00")
-	for length := range len(wire) {
+	for length := range wire {
 		want := io.ErrUnexpectedEOF
 		if length == 0 {
 			want = io.EOF
