@@ -36,3 +36,17 @@ type Contact struct {
 	// connections. A relay has no relay of its own.
 	Relay *Contact
 }
+
+// Equal reports whether two contacts name the same node and the same way to it.
+func (c Contact) Equal(other Contact) bool {
+	if c.ID != other.ID || c.Addr != other.Addr || (c.Relay == nil) != (other.Relay == nil) {
+		return false
+	}
+	return c.Relay == nil || c.Relay.Equal(*other.Relay)
+}
+
+// SpeaksFor reports whether a message from c may be taken as an answer from asked. A link
+// proves its node, but a relay is believed only about nodes that named it as theirs.
+func (c Contact) SpeaksFor(asked Contact) bool {
+	return c.ID == asked.ID && (c.Relay == nil || asked.Relay != nil && c.Relay.ID == asked.Relay.ID)
+}

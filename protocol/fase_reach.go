@@ -1,0 +1,81 @@
+package protocol
+
+import (
+	"errors"
+	"math"
+
+	"google.golang.org/protobuf/encoding/protowire"
+)
+
+// RelayStage says which part of its way a relayed message is on.
+type RelayStage uint8
+
+// The stages of a relayed message.
+const (
+	// RelayForward asks the receiver to pass the message to Peer over an open link.
+	RelayForward RelayStage = iota
+	// RelayDeliver hands over a message from Peer. Replies go back through the same relay.
+	RelayDeliver
+	// RelayReturn gives a message back because there is no link to Peer.
+	RelayReturn
+)
+
+// Relay carries a message to or from a node that cannot accept connections.
+type Relay struct {
+	Stage   RelayStage
+	Peer    NodeID
+	Message Message
+}
+
+func (*Relay) selector() uint16 { return selectRelay }
+
+func (m *Relay) fields(c *codec) {
+	number(c, 1, &m.Stage, RelayReturn)
+	c.array(2, m.Peer[:])
+	switch {
+	case c.takes(3, protowire.BytesType):
+		m.Message, c.err = decodeRelayed(c.data)
+	case c.mode == visiting:
+		if inner, ok := m.Message.Body.(*Extended); ok {
+			inner.Extension.fields(c)
+		}
+	case c.mode != decoding:
+		c.putBytes(3, m.Message.Append(nil))
+	}
+}
+
+func (m *Relay) validate() error {
+	if m.Message.Body == nil {
+		return errors.New("nothing to relay")
+	}
+	return nil
+}
+
+func decodeRelayed(b []byte) (Message, error) {
+	m, err := ParseMessage(b)
+	if err != nil {
+		return Message{}, err
+	}
+	if v, ok := m.Body.(*Vendor); ok && v.Code == extensionVendor && v.Selector == selectRelay {
+		return Message{}, errors.New("a relayed message is relayed again")
+	}
+	return DecodeExtension(m)
+}
+
+// Knock asks a neighbour to dial Port at the address that the sender's link comes from.
+type Knock struct {
+	Port uint16
+}
+
+func (*Knock) selector() uint16 { return selectKnock }
+
+func (m *Knock) fields(c *codec) { number(c, 1, &m.Port, math.MaxUint16) }
+
+// KnockReply says whether the dial asked for by a Knock got through.
+type KnockReply struct {
+	Reachable bool
+}
+
+func (*KnockReply) selector() uint16 { return selectKnockReply }
+
+func (m *KnockReply) fields(c *codec) { c.flag(1, &m.Reachable) }
