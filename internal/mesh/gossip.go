@@ -1,0 +1,168 @@
+package mesh
+
+import (
+	"cmp"
+	"iter"
+	"slices"
+	"time"
+
+	"fase/protocol"
+)
+
+const (
+	shuffleInterval = 30 * time.Second
+	lookupInterval  = time.Minute
+	shuffleSize     = 20
+	// Every so many shuffles a node splices in a random contact. Nothing else would
+	// join two halves of a split network in which every node has its full degree.
+	shufflesPerRewiring = 120
+	// Up to this size, news of a node is passed on at once, so that all know all.
+	smallNetwork = 64
+)
+
+// shuffle trades random contacts with a neighbour.
+func (m *Mesh) shuffle() bool {
+	if len(m.neighbours) == 0 {
+		return false
+	}
+	m.sendShuffle(m.neighbours[m.rand.IntN(len(m.neighbours))], m.randomSightings(shuffleSize), shuffleSize, false)
+	if m.rand.IntN(shufflesPerRewiring) == 0 && m.shuffles.settled() {
+		if c, ok := m.pick(m.Contacts(), func(c protocol.Contact) bool { return m.isStranger(c.ID) }); ok {
+			m.requestLink(c, true)
+		}
+	}
+	return true
+}
+
+// lookUpNearby trades nearby contacts with one of them.
+func (m *Mesh) lookUpNearby() bool {
+	now := m.now()
+	for _, n := range m.neighbours {
+		m.learn(n, now)
+	}
+	m.nearby.expire(now)
+	m.estimate()
+	if next, ok := m.nearby.nextToAsk(); ok {
+		m.sendShuffle(next, m.sightingsNear(next.ID, nearbySize), nearbySize, true)
+	}
+	return len(m.neighbours) > 0
+}
+
+func (m *Mesh) sendShuffle(to protocol.Contact, sightings []protocol.Sighting, want int, nearby bool) {
+	m.host.Send(to, &protocol.Shuffle{
+		Sender: m.profile(), Sightings: sightings, Want: want, Nearby: nearby, Linked: m.IsNeighbour(to.ID),
+	})
+}
+
+func (m *Mesh) onShuffle(from protocol.Contact, shuffle *protocol.Shuffle) {
+	if shuffle.Linked && m.isStranger(from.ID) {
+		m.host.Send(from, &protocol.Unlink{})
+	}
+	switch {
+	case shuffle.Want == 0:
+	case shuffle.Nearby:
+		m.sendShuffle(from, m.sightingsNear(from.ID, shuffle.Want), 0, true)
+	default:
+		m.sendShuffle(from, m.randomSightings(shuffle.Want), 0, false)
+	}
+	now := m.now()
+	for _, s := range shuffle.Sightings {
+		m.learn(s.Contact, now-instant(s.Age/time.Second))
+	}
+	m.hear(from, shuffle.Sender)
+}
+
+// hear records what a node says of itself.
+func (m *Mesh) hear(from protocol.Contact, said protocol.Profile) {
+	// Its own word for its address is the one that works for others too.
+	contact := said.Contact
+	if contact.ID != from.ID || !contact.Addr.IsValid() && contact.Relay == nil {
+		contact = from
+	}
+	if i := m.neighbourIndex(from.ID); i >= 0 {
+		m.neighbours[i] = contact
+		m.profiles[i] = profile{size: said.Size, count: said.Count, heard: m.now()}
+	}
+	if contact.Relay != nil {
+		m.contacts.remove(from.ID)
+		m.nearby.remove(from.ID)
+	}
+	m.failures.remove(from.ID)
+	m.learn(contact, m.now())
+	m.estimate()
+}
+
+// learn records that a node was alive at some time.
+func (m *Mesh) learn(c protocol.Contact, seen instant) {
+	if c.ID == m.id || c.Relay != nil || !c.Addr.IsValid() || m.failures.since(c.ID, seen) {
+		return
+	}
+	s := sighting{id: c.ID, addr: c.Addr, seen: seen}
+	if !m.IsNeighbour(c.ID) {
+		m.contacts.add(s)
+	}
+	if !m.nearby.add(s, m.now()) {
+		return
+	}
+	m.repairs.resume()
+	if m.size <= smallNetwork {
+		m.shuffles.hurry()
+	}
+}
+
+func (m *Mesh) profile() protocol.Profile {
+	return protocol.Profile{Contact: m.host.Self(), Size: m.nearby.networkSize(), Count: m.count}
+}
+
+// Announce tells the neighbours that the node's own contact has changed.
+func (m *Mesh) Announce() {
+	for _, n := range m.neighbours {
+		m.sendShuffle(n, nil, 0, false)
+	}
+}
+
+func (m *Mesh) sightings() iter.Seq[sighting] {
+	return func(yield func(sighting) bool) {
+		for _, list := range [][]sighting{m.contacts.slots, m.nearby.nodes} {
+			for _, s := range list {
+				if s.addr.IsValid() && !yield(s) {
+					return
+				}
+			}
+		}
+	}
+}
+
+// randomSightings returns the neighbours, and then random contacts up to limit.
+func (m *Mesh) randomSightings(limit int) []protocol.Sighting {
+	out := make([]protocol.Sighting, 0, limit)
+	for _, n := range m.neighbours {
+		if n.Relay == nil && len(out) < limit {
+			out = append(out, protocol.Sighting{Contact: n})
+		}
+	}
+	now := m.now()
+	for s := range m.contacts.scattered(m.rand) {
+		if len(out) == limit {
+			break
+		}
+		out = s.appendTo(out, now)
+	}
+	return out
+}
+
+// sightingsNear returns up to limit contacts, nearest to another node first.
+func (m *Mesh) sightingsNear(id protocol.NodeID, limit int) []protocol.Sighting {
+	centre := id.Position()
+	known := append(slices.Clone(m.nearby.nodes), m.contacts.around(centre)...)
+	slices.SortStableFunc(known, func(a, b sighting) int {
+		return cmp.Compare(centre.Distance(a.id.Position()), centre.Distance(b.id.Position()))
+	})
+	out, now := make([]protocol.Sighting, 0, limit), m.now()
+	for i, s := range known {
+		if len(out) < limit && s.id != id && (i == 0 || s.id != known[i-1].id) {
+			out = s.appendTo(out, now)
+		}
+	}
+	return out
+}

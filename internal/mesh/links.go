@@ -1,0 +1,169 @@
+package mesh
+
+import (
+	"slices"
+	"time"
+
+	"fase/protocol"
+)
+
+const (
+	requestTimeout = 15 * time.Second
+	maxRequests    = 2 * Degree
+	// Splices are rationed, and the oldest neighbours are never dropped for one, so a
+	// stream of newcomers cannot cut a node off from the network it knows.
+	splicesPerSecond    = 1
+	protectedNeighbours = 2
+)
+
+// profile is what a neighbour last said of the network.
+type profile struct {
+	size, count int
+	heard       instant
+}
+
+// request is a Link that awaits its reply.
+type request struct {
+	id   protocol.NodeID
+	sent instant
+}
+
+// Meet introduces a node that was just reached at a known address. With insist, it
+// becomes a neighbour even if a link must be dropped for it.
+func (m *Mesh) Meet(peer protocol.Contact, insist bool) {
+	if peer.ID == m.id || m.left {
+		return
+	}
+	if insist || len(m.neighbours) < Degree {
+		m.requestLink(peer, insist || Degree-len(m.neighbours) > 1)
+	}
+	m.sendShuffle(peer, m.randomSightings(shuffleSize), protocol.MaxSightings, false)
+}
+
+func (m *Mesh) requestLink(to protocol.Contact, splice bool) {
+	m.expireRequests()
+	if !m.isStranger(to.ID) || len(m.requests) == maxRequests {
+		return
+	}
+	m.requests = append(m.requests, request{to.ID, m.now()})
+	m.host.Send(to, &protocol.Link{Sender: m.profile(), Splice: splice})
+}
+
+// isStranger reports whether a node is neither linked nor asked to link.
+func (m *Mesh) isStranger(id protocol.NodeID) bool {
+	return id != m.id && !m.IsNeighbour(id) && !slices.ContainsFunc(m.requests, func(r request) bool { return r.id == id })
+}
+
+func (m *Mesh) expireRequests() {
+	now := m.now()
+	m.requests = slices.DeleteFunc(m.requests, func(r request) bool { return now.since(r.sent) > requestTimeout })
+}
+
+func (m *Mesh) endRequest(id protocol.NodeID) (was bool) {
+	before := len(m.requests)
+	m.requests = slices.DeleteFunc(m.requests, func(r request) bool { return r.id == id })
+	return len(m.requests) < before
+}
+
+func (m *Mesh) onLink(from protocol.Contact, link *protocol.Link) {
+	accepted := !m.left && (m.IsNeighbour(from.ID) || m.hasRoomFor(from.ID) || link.Splice && m.maySplice())
+	m.host.Send(from, &protocol.LinkReply{Sender: m.profile(), Accepted: accepted})
+	if accepted {
+		m.admit(from)
+	}
+	m.hear(from, link.Sender)
+}
+
+func (m *Mesh) onLinkReply(from protocol.Contact, reply *protocol.LinkReply) {
+	switch asked := m.endRequest(from.ID); {
+	case reply.Accepted && asked:
+		m.admit(from)
+	case reply.Accepted && !m.IsNeighbour(from.ID):
+		m.host.Send(from, &protocol.Unlink{})
+	}
+	m.hear(from, reply.Sender)
+}
+
+func (m *Mesh) onUnlink(from protocol.Contact, unlink *protocol.Unlink) {
+	if m.drop(from.ID) && unlink.Try != nil && unlink.Try.Addr.IsValid() {
+		m.requestLink(*unlink.Try, false)
+	}
+}
+
+func (m *Mesh) maySplice() bool { return m.splices.AllowN(m.host.Now(), 1) }
+
+// hasRoomFor reports whether the node fills a gap, among all links or among kin.
+func (m *Mesh) hasRoomFor(id protocol.NodeID) bool {
+	return len(m.neighbours) < Degree || m.isKin(id) && m.kinGaps() > 0
+}
+
+func (m *Mesh) isKin(id protocol.NodeID) bool {
+	return m.config.Affinity && m.count > 1 && id.Position().Frequency(m.count) == m.id.Position().Frequency(m.count)
+}
+
+func (m *Mesh) kinGaps() int {
+	if !m.config.Affinity || m.count == 1 {
+		return 0
+	}
+	gaps := Degree / 2
+	for _, n := range m.neighbours {
+		if m.isKin(n.ID) {
+			gaps--
+		}
+	}
+	return max(gaps, 0)
+}
+
+func (m *Mesh) admit(peer protocol.Contact) {
+	m.endRequest(peer.ID)
+	if m.IsNeighbour(peer.ID) {
+		return
+	}
+	if len(m.neighbours) == Degree {
+		m.makeRoomFor(peer)
+	}
+	m.neighbours = append(m.neighbours, peer)
+	m.profiles = append(m.profiles, profile{})
+	m.host.Keep(peer.ID, true)
+	if len(m.neighbours) == 1 {
+		m.repairs.hurry()
+		m.shuffles.hurry()
+		m.lookups.hurry()
+	}
+	m.host.MeshChanged()
+}
+
+// makeRoomFor drops a neighbour. Kin that fills a gap replaces a link to another
+// frequency; otherwise like replaces like, and the dropped node is sent to the newcomer.
+func (m *Mesh) makeRoomFor(peer protocol.Contact) {
+	unlink := &protocol.Unlink{Try: &peer}
+	dropKin := m.isKin(peer.ID)
+	if dropKin && m.kinGaps() > 0 {
+		dropKin, unlink.Try = false, nil
+	}
+	unprotected := m.neighbours[protectedNeighbours:]
+	dropped, ok := m.pick(slices.Values(unprotected), func(n protocol.Contact) bool { return m.isKin(n.ID) == dropKin })
+	if !ok {
+		dropped = unprotected[m.rand.IntN(len(unprotected))]
+	}
+	m.host.Send(dropped, unlink)
+	m.remove(m.neighbourIndex(dropped.ID))
+}
+
+// drop ends a link that the other side has ended, and reports whether there was one.
+func (m *Mesh) drop(id protocol.NodeID) bool {
+	i := m.neighbourIndex(id)
+	if i < 0 {
+		return false
+	}
+	m.remove(i)
+	m.repairs.hurry()
+	m.host.MeshChanged()
+	return true
+}
+
+func (m *Mesh) remove(i int) {
+	m.host.Keep(m.neighbours[i].ID, false)
+	m.neighbours = slices.Delete(m.neighbours, i, i+1)
+	m.profiles = slices.Delete(m.profiles, i, i+1)
+}

@@ -1,0 +1,157 @@
+package mesh
+
+import (
+	"iter"
+	"math/rand/v2"
+	"slices"
+	"time"
+
+	"golang.org/x/time/rate"
+
+	"fase/protocol"
+)
+
+// Degree is how many neighbours a node keeps.
+const Degree = 10
+
+// Config holds the settings that may change while a node runs.
+type Config struct {
+	// Frequencies is the frequency count, or 0 to follow the network's size.
+	Frequencies int
+	// Affinity gives half of the links to the node's own frequency.
+	Affinity bool
+}
+
+// Host is the node around the mesh.
+type Host interface {
+	Now() time.Time
+	After(d time.Duration, f func())
+	Self() protocol.Contact
+	Send(to protocol.Contact, m protocol.Extension)
+	// Keep holds a link open, and has its end reported through [Mesh.Lost].
+	Keep(id protocol.NodeID, keep bool)
+	// MeshChanged is called after the neighbours, the size or the count changed.
+	MeshChanged()
+}
+
+// Mesh is one node's view of the network.
+type Mesh struct {
+	host   Host
+	rand   *rand.Rand
+	config Config
+	id     protocol.NodeID
+
+	// neighbours is the active view, oldest first. profiles has an entry for each.
+	neighbours []protocol.Contact
+	profiles   []profile
+	requests   []request
+	splices    *rate.Limiter
+	repairs    pacer
+
+	contacts contactTable
+	nearby   nearbySet
+	failures failureLog
+	shuffles pacer
+	lookups  pacer
+
+	size, count int
+	left        bool
+}
+
+// New returns the mesh of a node that knows nobody yet.
+func New(host Host, random *rand.Rand, config Config) *Mesh {
+	id := host.Self().ID
+	m := &Mesh{
+		host: host, rand: random, config: config, id: id, size: 1, count: max(config.Frequencies, 1),
+		splices: rate.NewLimiter(splicesPerSecond, Degree),
+		nearby:  nearbySet{centre: id.Position()},
+	}
+	m.contacts.resize(m.count)
+	m.repairs = pacer{mesh: m, longest: longestRepairWait, round: m.repair}
+	m.shuffles = pacer{mesh: m, longest: shuffleInterval, round: m.shuffle}
+	m.lookups = pacer{mesh: m, longest: lookupInterval, round: m.lookUpNearby}
+	return m
+}
+
+// Configure applies new settings.
+func (m *Mesh) Configure(config Config) {
+	m.config = config
+	m.estimate()
+	m.repairs.hurry()
+}
+
+// Neighbours returns the active view, oldest first. It is valid until the next event.
+func (m *Mesh) Neighbours() []protocol.Contact { return m.neighbours }
+
+// IsNeighbour reports whether the node is in the active view.
+func (m *Mesh) IsNeighbour(id protocol.NodeID) bool { return m.neighbourIndex(id) >= 0 }
+
+// Contacts yields the passive view. All accept connections; some may come twice, or be neighbours.
+func (m *Mesh) Contacts() iter.Seq[protocol.Contact] {
+	return func(yield func(protocol.Contact) bool) {
+		for s := range m.sightings() {
+			if !yield(s.contact()) {
+				return
+			}
+		}
+	}
+}
+
+// Receive handles a membership message, and reports whether it was one.
+func (m *Mesh) Receive(from protocol.Contact, message protocol.Extension) bool {
+	switch message := message.(type) {
+	case *protocol.Link:
+		m.onLink(from, message)
+	case *protocol.LinkReply:
+		m.onLinkReply(from, message)
+	case *protocol.Unlink:
+		m.onUnlink(from, message)
+	case *protocol.Seek:
+		m.onSeek(from, message)
+	case *protocol.Shuffle:
+		m.onShuffle(from, message)
+	default:
+		return false
+	}
+	return true
+}
+
+// Lost forgets a node whose link ended or that could not be reached.
+func (m *Mesh) Lost(id protocol.NodeID) {
+	m.failures.add(id, m.now())
+	m.contacts.remove(id)
+	m.nearby.remove(id)
+	if m.endRequest(id) && len(m.neighbours) == 0 {
+		m.repairs.hurry()
+	}
+	m.drop(id)
+	m.estimate()
+}
+
+// Leave tells the neighbours that this node is going, and takes no new ones.
+func (m *Mesh) Leave() {
+	m.left = true
+	for _, n := range m.neighbours {
+		m.host.Send(n, &protocol.Unlink{})
+	}
+}
+
+func (m *Mesh) neighbourIndex(id protocol.NodeID) int {
+	return slices.IndexFunc(m.neighbours, func(n protocol.Contact) bool { return n.ID == id })
+}
+
+func (m *Mesh) now() instant { return instant(m.host.Now().Unix()) }
+
+// pick returns one of the contacts that fit, each with the same chance.
+func (m *Mesh) pick(among iter.Seq[protocol.Contact], fits func(protocol.Contact) bool) (picked protocol.Contact, ok bool) {
+	fitting := 0
+	for c := range among {
+		if !fits(c) {
+			continue
+		}
+		if fitting++; m.rand.IntN(fitting) == 0 {
+			picked = c
+		}
+	}
+	return picked, fitting > 0
+}
