@@ -1,0 +1,37 @@
+package frequency
+
+// Config holds the settings that may change while a node runs. With its three switches
+// off, an engine behaves as the FASE thesis describes.
+type Config struct {
+	// Replicas is how many nodes store each pointer, backups aside.
+	Replicas int
+	// Walkers is how many walkers a search runs side by side.
+	Walkers int
+
+	// UseContacts lets a walk jump to a remembered contact of the frequency, instead of
+	// wandering over neighbours until it meets one.
+	UseContacts bool
+	// StoreSuccessively stores a pointer at each node of its frequency that a walk visits,
+	// instead of once on each path of such nodes.
+	StoreSuccessively bool
+	// BackupsAnswer lets backups refer searchers too.
+	BackupsAnswer bool
+}
+
+// ThesisConfig returns the settings of the thesis.
+func ThesisConfig() Config { return Config{Replicas: 20, Walkers: 4} }
+
+// DefaultConfig returns the settings that find a file in the fewest hops.
+func DefaultConfig() Config {
+	config := ThesisConfig()
+	config.UseContacts, config.StoreSuccessively, config.BackupsAnswer = true, true, true
+	return config
+}
+
+// copiesSearched returns how many copies of a pointer can answer a walker.
+func (c Config) copiesSearched() int {
+	if c.BackupsAnswer {
+		return 2 * c.Replicas
+	}
+	return c.Replicas
+}

@@ -1,0 +1,77 @@
+package frequency
+
+import "fase/protocol"
+
+// minCopies is how many nodes store a pointer whose frequency has too few nodes of its own.
+const minCopies = 4
+
+func (e *Engine) onReplicate(from protocol.Contact, received *protocol.Replicate) {
+	walk := *received
+	walk.Visited = walk.Visited.With(e.host.Self().ID, protocol.MaxTrail)
+	if e.shouldStore(from, walk) {
+		e.storeReplica(&walk)
+	}
+	e.forwardReplicate(walk)
+}
+
+func (e *Engine) shouldStore(from protocol.Contact, walk protocol.Replicate) bool {
+	self, span := e.host.Self(), walk.Pointer.Span()
+	switch {
+	case self.Relay != nil, self.ID == walk.Pointer.Holder.ID, walk.Stored >= walk.Wanted:
+		return false
+	case span.Contains(self.ID.Position()):
+		entersPath := !span.Contains(from.ID.Position())
+		return entersPath || e.config.StoreSuccessively || e.isSparse(walk)
+	default:
+		next, ok := e.nextHop(span, walk.Visited)
+		return e.isSparse(walk) && walk.Stored < minCopies && (!ok || !span.Contains(next.ID.Position()))
+	}
+}
+
+// isSparse reports whether the pointer's frequency is likely to have fewer nodes than replicas.
+func (e *Engine) isSparse(walk protocol.Replicate) bool {
+	return e.members.Size()/walk.Pointer.Count < walk.Wanted
+}
+
+func (e *Engine) storeReplica(walk *protocol.Replicate) {
+	if held := e.store.Get(walk.Pointer.ID()); held != nil {
+		if !held.Backup {
+			walk.Stored++
+		}
+		return
+	}
+	added := e.store.Add(walk.Pointer, e.host.Now().Add(walk.Lifetime))
+	if added == nil {
+		return
+	}
+	walk.Stored++
+	if e.stored == nil {
+		return
+	}
+	if e.stored(added, walk.Visited); !added.Partner.ID.IsZero() {
+		walk.Visited = walk.Visited.With(added.Partner.ID, protocol.MaxTrail)
+	}
+}
+
+// forwardReplicate sends the walk on, or tells the holder that it has ended.
+func (e *Engine) forwardReplicate(walk protocol.Replicate) {
+	if walk.Stored < walk.Wanted && walk.Hops < e.replicationHopLimit(walk) {
+		span := walk.Pointer.Span()
+		next, ok := e.nextHop(span, walk.Visited)
+		// With contacts, leaving the span means that all of its nodes have been visited.
+		exhausted := e.config.UseContacts && walk.Stored >= minCopies && !span.Contains(next.ID.Position())
+		if ok && !exhausted {
+			walk.Hops++
+			e.host.Send(next, &walk)
+			return
+		}
+	}
+	e.host.Send(walk.Pointer.Holder, &protocol.Placed{Pointer: walk.Pointer.ID(), Stored: walk.Stored})
+}
+
+func (e *Engine) replicationHopLimit(walk protocol.Replicate) int {
+	if e.config.UseContacts && e.config.StoreSuccessively {
+		return 3*walk.Wanted + 2*minCopies
+	}
+	return protocol.MaxReplicationHops
+}

@@ -1,0 +1,152 @@
+package frequency
+
+import (
+	"iter"
+	"slices"
+	"time"
+
+	"fase/protocol"
+)
+
+const (
+	maxStoredBytes    = 24 << 20
+	maxBytesPerHolder = 2 << 20
+	// copyOverhead is the memory that a copy takes beside its pointer's bytes.
+	copyOverhead = 512
+)
+
+// Copy is a pointer stored at this node.
+type Copy struct {
+	Pointer *protocol.Pointer
+	Expires time.Time
+	// Backup marks a copy that stands by for a primary at another node.
+	Backup bool
+	// Partner has the other copy of the pair. Its ID is zero if there is none.
+	Partner protocol.Contact
+
+	index int
+}
+
+func (c *Copy) cost() int { return c.Pointer.Size() + copyOverhead }
+
+// holding is everything stored for one holder, all of one generation.
+type holding struct {
+	copies []*Copy
+	bytes  int
+}
+
+// Store keeps other holders' pointers, within a cap for each holder and one for all.
+// The zero value is empty and ready.
+type Store struct {
+	copies  []*Copy
+	holders map[protocol.NodeID]holding
+	byID    map[protocol.PointerID]*Copy
+	bytes   int
+}
+
+// Add stores a pointer as a primary, in place of its holder's earlier generations. It
+// returns nil if the pointer is there already, is outdated, or does not fit.
+func (s *Store) Add(pointer *protocol.Pointer, expires time.Time) *Copy {
+	if s.byID[pointer.ID()] != nil {
+		return nil
+	}
+	holder := pointer.Holder.ID
+	if held := s.holders[holder].copies; len(held) > 0 {
+		switch generation := held[0].Pointer.Generation; {
+		case pointer.Generation < generation:
+			return nil
+		case pointer.Generation > generation:
+			s.RemoveHolder(holder)
+		}
+	}
+	c := &Copy{Pointer: pointer, Expires: expires}
+	if !s.makeRoom(s.holders[holder].bytes+c.cost(), c.cost()) {
+		return nil
+	}
+	if s.byID == nil {
+		s.holders, s.byID = map[protocol.NodeID]holding{}, map[protocol.PointerID]*Copy{}
+	}
+	c.index = len(s.copies)
+	s.copies = append(s.copies, c)
+	held := s.holders[holder]
+	s.holders[holder] = holding{append(held.copies, c), held.bytes + c.cost()}
+	s.byID[pointer.ID()] = c
+	s.bytes += c.cost()
+	return c
+}
+
+// makeRoom evicts from holders that take more than the newcomer would, so that a few
+// large or hostile holders cannot keep everyone else out.
+func (s *Store) makeRoom(holderBytes, cost int) bool {
+	if holderBytes > maxBytesPerHolder {
+		return false
+	}
+	for s.bytes+cost > maxStoredBytes {
+		var victim *Copy
+		largest := holderBytes
+		for _, c := range s.copies {
+			if taken := s.holders[c.Pointer.Holder.ID].bytes; taken > largest {
+				victim, largest = c, taken
+			}
+		}
+		if victim == nil {
+			return false
+		}
+		s.Remove(victim)
+	}
+	return true
+}
+
+// Get returns the copy of a pointer, or nil.
+func (s *Store) Get(id protocol.PointerID) *Copy { return s.byID[id] }
+
+// Of returns the copies of one holder's pointers. They are all of one generation.
+func (s *Store) Of(holder protocol.NodeID) []*Copy { return slices.Clone(s.holders[holder].copies) }
+
+// All yields every copy. Nothing may be added or removed meanwhile.
+func (s *Store) All() iter.Seq[*Copy] { return slices.Values(s.copies) }
+
+// Remove drops a copy, if it is still stored.
+func (s *Store) Remove(c *Copy) {
+	if s.byID[c.Pointer.ID()] != c {
+		return
+	}
+	last := len(s.copies) - 1
+	s.copies[c.index], s.copies[last].index = s.copies[last], c.index
+	s.copies = slices.Delete(s.copies, last, last+1)
+	delete(s.byID, c.Pointer.ID())
+	s.bytes -= c.cost()
+
+	holder := c.Pointer.Holder.ID
+	held := s.holders[holder]
+	if len(held.copies) == 1 {
+		delete(s.holders, holder)
+		return
+	}
+	s.holders[holder] = holding{slices.DeleteFunc(held.copies, func(o *Copy) bool { return o == c }), held.bytes - c.cost()}
+}
+
+// RemoveHolder drops every copy of a holder's pointers.
+func (s *Store) RemoveHolder(holder protocol.NodeID) {
+	for _, c := range s.Of(holder) {
+		s.Remove(c)
+	}
+}
+
+// Count returns how many primaries and backups are stored, and about how much memory they take.
+func (s *Store) Count() (primaries, backups, bytes int) {
+	for _, c := range s.copies {
+		if c.Backup {
+			backups++
+		}
+	}
+	return len(s.copies) - backups, backups, s.bytes
+}
+
+func (s *Store) expire(now time.Time) {
+	for i := len(s.copies) - 1; i >= 0; i-- {
+		if c := s.copies[i]; !now.Before(c.Expires) {
+			s.Remove(c)
+		}
+	}
+}

@@ -1,0 +1,99 @@
+package frequency
+
+import (
+	"slices"
+	"time"
+
+	"fase/protocol"
+)
+
+const (
+	// CheckBackHops is how many hops a walker makes between reports to its searcher.
+	CheckBackHops = 4
+	// walkTrail is how many nodes a walker remembers. A network no larger is walked whole.
+	walkTrail       = 64
+	maxSeenSearches = 4096
+	maxParked       = 1024
+	verdictTimeout  = 10 * time.Second
+)
+
+func (e *Engine) onWalk(from protocol.Contact, received *protocol.Walk) {
+	walk := *received
+	walk.Visited = walk.Visited.With(e.host.Self().ID, walkTrail)
+	var holders []protocol.Contact
+	if e.seen.Add(walk.Walker.Search) {
+		holders = e.holdersOf(Key(walk.Key), walk.Searcher.ID)
+	} else if !walk.Returned && walk.Hops < walk.Budget {
+		// The path ahead has been walked, so the previous node should choose another.
+		walk.Hops++
+		walk.Returned = true
+		e.host.Send(from, &walk)
+		return
+	}
+
+	// A returned walker made two hops for one, and may have passed its turn to report.
+	due := walk.Hops%CheckBackHops == 0 || walk.Returned && walk.Hops%CheckBackHops == 1
+	switch {
+	case walk.Hops >= walk.Budget:
+		e.host.Send(walk.Searcher, &protocol.Report{Walker: walk.Walker, Hops: walk.Hops, Holders: holders, Ended: true})
+	case due || len(holders) > 0:
+		e.park(&walk, holders)
+	default:
+		e.forwardWalker(walk)
+	}
+}
+
+// park reports to the searcher, and holds the walker until the verdict comes.
+func (e *Engine) park(walk *protocol.Walk, holders []protocol.Contact) {
+	full := len(e.parked) >= maxParked
+	e.host.Send(walk.Searcher, &protocol.Report{Walker: walk.Walker, Hops: walk.Hops, Holders: holders, Ended: full})
+	if full {
+		return
+	}
+	e.parked[walk.Walker] = walk
+	e.host.After(verdictTimeout, func() {
+		if e.parked[walk.Walker] == walk {
+			delete(e.parked, walk.Walker)
+		}
+	})
+}
+
+func (e *Engine) onVerdict(from protocol.Contact, verdict *protocol.Verdict) {
+	walk := e.parked[verdict.Walker]
+	if walk == nil || !from.SpeaksFor(walk.Searcher) {
+		return
+	}
+	delete(e.parked, verdict.Walker)
+	if verdict.Proceed {
+		e.forwardWalker(*walk)
+	}
+}
+
+// forwardWalker sends a walker one hop on, or reports a dead end. It returns the hop taken.
+func (e *Engine) forwardWalker(walk protocol.Walk) (protocol.Contact, bool) {
+	next, ok := e.nextHop(walk.Span, walk.Visited)
+	if !ok {
+		e.host.Send(walk.Searcher, &protocol.Report{Walker: walk.Walker, Hops: walk.Hops, Ended: true})
+		return next, false
+	}
+	walk.Hops++
+	walk.Returned = false
+	e.host.Send(next, &walk)
+	return next, true
+}
+
+// holdersOf returns nodes that may have a key: this one first, then a random few of those it has pointers for.
+func (e *Engine) holdersOf(key Key, searcher protocol.NodeID) []protocol.Contact {
+	var holders []protocol.Contact
+	probe, now := newProbe(key), e.host.Now()
+	for _, c := range e.store.copies {
+		if probe.matches(c.Pointer) && (e.config.BackupsAnswer || !c.Backup) && now.Before(c.Expires) && c.Pointer.Holder.ID != searcher {
+			holders = append(holders, c.Pointer.Holder)
+		}
+	}
+	e.rand.Shuffle(len(holders), func(i, j int) { holders[i], holders[j] = holders[j], holders[i] })
+	if self := e.host.Self(); self.ID != searcher && slices.ContainsFunc(e.Published(), probe.matches) {
+		holders = slices.Insert(holders, 0, self)
+	}
+	return holders[:min(len(holders), protocol.MaxReferrals)]
+}
