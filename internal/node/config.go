@@ -1,0 +1,31 @@
+package node
+
+import (
+	"time"
+
+	"fase/frequency"
+	"fase/internal/mesh"
+	"fase/monitor"
+)
+
+// Config holds the settings of a node's layers.
+type Config struct {
+	Mesh      mesh.Config
+	Frequency frequency.Config
+	// CheckInterval is the time between checks of a pointer and its backup. 0 turns FASE+ off.
+	CheckInterval time.Duration
+}
+
+// The names of the presets.
+const (
+	PresetDefault = "default"
+	PresetThesis  = "thesis"
+)
+
+// Preset returns the settings of the thesis, or for any other name the default ones.
+func Preset(name string) Config {
+	if name == PresetThesis {
+		return Config{Frequency: frequency.ThesisConfig(), CheckInterval: 20 * time.Minute}
+	}
+	return Config{Mesh: mesh.Config{Affinity: true}, Frequency: frequency.DefaultConfig(), CheckInterval: monitor.DefaultInterval}
+}

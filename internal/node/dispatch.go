@@ -1,0 +1,104 @@
+package node
+
+import (
+	"fase/internal/search"
+	"fase/protocol"
+)
+
+// maxAnswers is the most files that one query from a FASE searcher is answered with.
+const maxAnswers = 200
+
+// vendorCode names this program in hits.
+var vendorCode = [4]byte{'F', 'A', 'S', 'E'}
+
+// Send sends a message to a FASE node, through its relay if need be.
+func (n *Node) Send(to protocol.Contact, m protocol.Message) {
+	switch {
+	case to.ID == n.id:
+		n.host.After(0, func() { n.Received(n.Self(), m) })
+	case to.Relay == nil || to.Relay.ID == n.id || n.mesh.IsNeighbour(to.ID):
+		n.host.Send(to, m)
+	default:
+		n.host.Send(*to.Relay, protocol.Extend(&protocol.Relay{Stage: protocol.RelayForward, Peer: to.ID, Message: m}))
+	}
+}
+
+// Received handles a message from a FASE node. Unknown kinds are skipped.
+func (n *Node) Received(from protocol.Contact, m protocol.Message) {
+	switch body := m.Body.(type) {
+	case *protocol.Extended:
+		n.receiveExtension(from, body.Extension)
+	case *protocol.Query:
+		n.answer(from, m.GUID, body)
+	case *protocol.Hit:
+		n.planner.Hit(from, m.GUID, body)
+	case *protocol.Push:
+		if n.pushed != nil && body.ServentID == protocol.GUID(n.id) {
+			n.pushed(from, body)
+		}
+	}
+}
+
+func (n *Node) receiveExtension(from protocol.Contact, extension protocol.Extension) {
+	for _, l := range n.layers {
+		if l.Receive(from, extension) {
+			return
+		}
+	}
+	switch m := extension.(type) {
+	case *protocol.Answered:
+		n.planner.Answered(from, m.Query)
+	case *protocol.Relay:
+		n.onRelay(from, m)
+	case *protocol.Knock:
+		n.onKnock(from, m)
+	case *protocol.KnockReply:
+		n.onKnockReply(from, m)
+	}
+}
+
+func (n *Node) answer(from protocol.Contact, id protocol.GUID, wire *protocol.Query) {
+	if query, err := search.FromWire(wire); err == nil {
+		all := protocol.Hit{
+			Addr: n.Address(), Vendor: vendorCode, ServentID: protocol.GUID(n.id),
+			Firewalled: n.Reachability() == Unreachable, Results: search.Answer(n.library, query, maxAnswers),
+		}
+		for _, hit := range all.Split() {
+			n.Send(from, protocol.Message{GUID: id, TTL: 1, Body: hit})
+		}
+	}
+	n.Send(from, protocol.Extend(&protocol.Answered{Query: id}))
+}
+
+// Undelivered takes back a message that the host could not send.
+func (n *Node) Undelivered(to protocol.Contact, m protocol.Message) {
+	// A neighbour's end is reported as Lost.
+	if !n.mesh.IsNeighbour(to.ID) {
+		n.mesh.Lost(to.ID)
+	}
+	n.takeBack(to, m)
+}
+
+func (n *Node) takeBack(to protocol.Contact, m protocol.Message) {
+	switch body := m.Body.(type) {
+	case *protocol.Query:
+		n.planner.Undelivered(to, m.GUID)
+	case *protocol.Extended:
+		if relay, ok := body.Extension.(*protocol.Relay); ok && relay.Stage == protocol.RelayForward {
+			n.takeBack(protocol.Contact{ID: relay.Peer, Relay: &to}, relay.Message)
+			return
+		}
+		n.engine.Undelivered(to, body.Extension)
+		if n.monitor != nil {
+			n.monitor.Undelivered(to, body.Extension)
+		}
+	}
+}
+
+// Lost handles the end of a kept link.
+func (n *Node) Lost(id protocol.NodeID) {
+	n.mesh.Lost(id)
+	if n.monitor != nil {
+		n.monitor.Lost(id)
+	}
+}

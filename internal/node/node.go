@@ -1,0 +1,145 @@
+// Package node composes the protocol layers into one peer. It does no I/O: the daemon
+// drives a [Node] with sockets and the simulator with an event queue, from one goroutine.
+package node
+
+import (
+	"crypto/ed25519"
+	"math/rand/v2"
+	"net/netip"
+	"time"
+
+	"fase/frequency"
+	"fase/internal/mesh"
+	"fase/internal/search"
+	"fase/monitor"
+	"fase/protocol"
+)
+
+// Host is the world around a node. No method blocks, or calls the node before it returns.
+type Host interface {
+	Now() time.Time
+	// After calls f on the node's goroutine once d has passed.
+	After(d time.Duration, f func())
+	// Work runs a slow job elsewhere, and then done on the node's goroutine.
+	Work(job, done func())
+
+	// Send uses an open link to the node, or dials it. Failure ends in [Node.Undelivered].
+	Send(to protocol.Contact, m protocol.Message)
+	// Keep holds a link open. Its end is reported to [Node.Lost].
+	Keep(id protocol.NodeID, keep bool)
+	Linked(id protocol.NodeID) bool
+	// Connect dials an unknown node, and ends in [Node.Met] or [Node.DialFailed].
+	Connect(addr netip.AddrPort)
+	// Probe dials a node afresh, and ends in [Node.Probed].
+	Probe(to protocol.Contact)
+}
+
+// Options are what a node is made of.
+type Options struct {
+	Host Host
+	Rand *rand.Rand
+	Key  ed25519.PrivateKey
+	// Listen is where the node accepts connections. Its address may be unspecified.
+	Listen  netip.AddrPort
+	Library search.Library
+	Config  Config
+	// Pushed is called when a FASE node asks this one to connect to it for a transfer.
+	Pushed func(from protocol.Contact, push *protocol.Push)
+}
+
+// layer is a protocol spoken between FASE nodes.
+type layer interface {
+	// Receive reports whether the message was the layer's.
+	Receive(from protocol.Contact, m protocol.Extension) bool
+}
+
+// Node is one peer.
+type Node struct {
+	host    Host
+	rand    *rand.Rand
+	id      protocol.NodeID
+	library search.Library
+	pushed  func(protocol.Contact, *protocol.Push)
+
+	address address
+	seeds   []*seed
+	// lastAwake is the wall-clock time of the last event that looked.
+	lastAwake time.Time
+
+	mesh    *mesh.Mesh
+	engine  *frequency.Engine
+	monitor *monitor.Monitor
+	planner *search.Planner
+	layers  []layer
+}
+
+// New returns a node that knows nobody yet.
+func New(o Options) *Node {
+	n := &Node{
+		host: o.Host, rand: o.Rand, library: o.Library, pushed: o.Pushed,
+		id: protocol.IDOf(ed25519.PublicKey(o.Key[ed25519.SeedSize:])), address: newAddress(o.Listen),
+	}
+	host := layerHost{n.host, n}
+	n.mesh = mesh.New(host, o.Rand, o.Config.Mesh)
+	n.engine = frequency.New(frequency.Options{
+		Host: host, Members: n.mesh, Rand: o.Rand, Config: o.Config.Frequency,
+		NodeKey: o.Key, Keys: search.Keys(o.Library), Stored: n.backUp,
+	})
+	n.layers = []layer{n.mesh, n.engine}
+	if o.Config.CheckInterval > 0 {
+		n.monitor = monitor.New(host, n.engine, o.Rand, o.Config.CheckInterval)
+		n.layers = append(n.layers, n.monitor)
+	}
+	n.planner = search.NewPlanner(host, o.Rand)
+	n.planner.AddRoute(search.FASERoute{Engine: n.engine, Members: n.mesh})
+	n.tick()
+	return n
+}
+
+func (n *Node) backUp(c *frequency.Copy, visited protocol.Trail) {
+	if n.monitor != nil {
+		n.monitor.BackUp(c, visited)
+	}
+}
+
+// Configure applies new settings. The check interval stays as it was.
+func (n *Node) Configure(config Config) {
+	n.engine.Configure(config.Frequency)
+	n.mesh.Configure(config.Mesh)
+}
+
+// LibraryChanged must be called after what the node shares has changed.
+func (n *Node) LibraryChanged() { n.engine.KeysChanged() }
+
+// Search starts a search.
+func (n *Node) Search(request search.Request) *search.Search { return n.planner.Start(request) }
+
+// Leave hands on what the node keeps for others. The node should get no further events.
+func (n *Node) Leave() {
+	if n.monitor != nil {
+		n.monitor.Leave()
+	}
+	n.mesh.Leave()
+}
+
+// Mesh returns the node's view of the network, for reading.
+func (n *Node) Mesh() *mesh.Mesh { return n.mesh }
+
+// Engine returns the node's part in FASE, for reading.
+func (n *Node) Engine() *frequency.Engine { return n.engine }
+
+// layerHost is the node as its layers see it.
+type layerHost struct {
+	Host
+	node *Node
+}
+
+func (h layerHost) Self() protocol.Contact { return h.node.Self() }
+
+func (h layerHost) Send(to protocol.Contact, m protocol.Extension) {
+	h.node.Send(to, protocol.Extend(m))
+}
+
+func (h layerHost) SendMessage(to protocol.Contact, m protocol.Message) { h.node.Send(to, m) }
+
+func (h layerHost) MeshChanged() { h.node.meshChanged() }

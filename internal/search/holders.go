@@ -1,0 +1,122 @@
+package search
+
+import (
+	"slices"
+	"time"
+
+	"fase/protocol"
+)
+
+const (
+	maxHolders    = 512
+	maxAsking     = 16
+	holderTimeout = 6 * time.Second
+	maxComplaints = 8
+)
+
+type holderState int
+
+const (
+	queued holderState = iota
+	asking
+	answered
+	unreachable
+)
+
+type holder struct {
+	referral Referral
+	run      *routeRun
+	state    holderState
+	// others are further ways to the holder, from pointers made at other addresses.
+	others []Referral
+}
+
+const maxWaysToHolder = 3
+
+// Refer has a holder asked, unless it has been already.
+func (s *Search) Refer(r Referral) {
+	if s.ended || r.Holder.ID == s.planner.host.Self().ID || len(s.referred) == maxHolders {
+		return
+	}
+	switch known := s.holders[r.Holder.ID]; {
+	case known == nil, known.state == unreachable && !known.referral.Holder.Equal(r.Holder):
+		h := &holder{referral: r, run: s.runOf(r.Via)}
+		s.holders[r.Holder.ID] = h
+		s.referred = append(s.referred, h)
+		s.advance()
+	case known.state <= asking && !known.referral.Holder.Equal(r.Holder) && len(known.others) < maxWaysToHolder:
+		known.others = append(known.others, r)
+	}
+}
+
+// Saturated reports whether the search takes no more referrals.
+func (s *Search) Saturated() bool { return len(s.referred) == maxHolders }
+
+// WhenAnswered calls f once every holder named so far has answered, unless the search ends first.
+func (s *Search) WhenAnswered(f func()) {
+	s.onAnswered = append(s.onAnswered, f)
+	s.advance()
+}
+
+// advance asks the holders that are waiting, and ends the search if nothing is left to wait for.
+func (s *Search) advance() {
+	for !s.ended && s.asking < maxAsking && s.next < len(s.referred) {
+		s.next++
+		s.ask(s.referred[s.next-1])
+	}
+	for !s.ended && s.asking == 0 && len(s.onAnswered) > 0 {
+		f := s.onAnswered[0]
+		s.onAnswered = s.onAnswered[1:]
+		f()
+	}
+	if s.asking == 0 && !slices.ContainsFunc(s.runs, func(r *routeRun) bool { return !r.exhausted }) {
+		s.end(Exhausted)
+	}
+}
+
+func (s *Search) ask(h *holder) {
+	h.state = asking
+	h.run.messages++
+	s.asking++
+	s.planner.host.SendMessage(h.referral.Holder, protocol.Message{GUID: s.id, TTL: 1, Body: s.request.Query.wire()})
+	s.planner.host.After(holderTimeout, func() {
+		if h.state == asking && !s.ended {
+			s.settle(h, unreachable)
+		}
+	})
+}
+
+func (s *Search) onHit(h *holder, hit *protocol.Hit) {
+	h.run.messages++
+	h.referral.Results += len(hit.Results)
+	from := h.referral.Holder
+	if !from.Addr.IsValid() {
+		from.Addr = hit.Addr
+	}
+	s.collect(h.run, hit, from, protocol.GUID(from.ID))
+}
+
+func (s *Search) settle(h *holder, state holderState) {
+	h.state, h.run.lastEvent = state, s.planner.host.Now()
+	if h.referral.Results == 0 {
+		s.complain(h)
+	}
+	if state == unreachable {
+		for _, other := range h.others {
+			s.Refer(other)
+		}
+	}
+	s.asking--
+	s.advance()
+}
+
+// complain tells the node that named a useless holder, so that it can check its pointer.
+func (s *Search) complain(h *holder) {
+	r := h.referral
+	if r.Via != ViaFASE || r.Neighbour || r.Referrer.ID == r.Holder.ID || s.complaints == maxComplaints {
+		return
+	}
+	s.complaints++
+	h.run.messages++
+	s.planner.host.SendMessage(r.Referrer, protocol.Extend(&protocol.Stale{Holder: r.Holder.ID}))
+}
