@@ -4,7 +4,7 @@
 //   - Ranges go in file order, so that the file can be hashed and played as it arrives.
 //   - A range ends at the end of a block, so that a bad block has one source to blame.
 //   - When all is taken, the source that would finish last is helped: a long range is
-//     split, a short one is raced.
+//     split, a short one is raced. A much slower source neither helps nor counts as help.
 package picker
 
 import (
@@ -13,8 +13,12 @@ import (
 	"fase/internal/transfer/span"
 )
 
-// raceLength is the most that is fetched twice just to finish sooner.
-const raceLength = 128 << 10
+const (
+	// raceLength is the most that is fetched twice just to finish sooner.
+	raceLength = 128 << 10
+	// A source is in another class than one that is this many times slower.
+	outclass = 4
+)
 
 // Claim is what another source has still to deliver.
 type Claim struct {
@@ -27,7 +31,8 @@ type Claim struct {
 type Need struct {
 	Wanted    span.Set // missing here, and offered by the source
 	Claims    []Claim
-	Length    int64 // how much the source should take
+	Length    int64   // how much the source should take
+	Rate      float64 // the source's, or 0 if it is not known yet
 	BlockSize int64
 }
 
@@ -76,7 +81,7 @@ func (n Need) lastToFinish() (index int, rest span.Span) {
 	index, longest := -1, 0.0
 	for i, c := range n.Claims {
 		parts := n.Wanted.Within(c.Span)
-		if len(parts) == 0 || c.Stalled || n.raced(i) {
+		if len(parts) == 0 || c.Stalled || n.raced(i) || n.Rate > 0 && c.Rate > outclass*n.Rate {
 			continue
 		}
 		if seconds := float64(parts.Len()) / math.Max(c.Rate, 1); seconds > longest {
@@ -88,7 +93,7 @@ func (n Need) lastToFinish() (index int, rest span.Span) {
 
 func (n Need) raced(i int) bool {
 	for j, other := range n.Claims {
-		if j != i && !other.Stalled && !other.Intersect(n.Claims[i].Span).Empty() {
+		if j != i && !other.Stalled && n.Rate <= outclass*other.Rate && !other.Intersect(n.Claims[i].Span).Empty() {
 			return true
 		}
 	}

@@ -1,0 +1,220 @@
+package transfer
+
+import (
+	"crypto/rand"
+	"crypto/sha1"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"fase/internal/tiger"
+	"fase/internal/transfer/peerhttp"
+	"fase/internal/transfer/safename"
+	"fase/protocol"
+	"fase/storage"
+)
+
+const (
+	maxUnfinished = 20_000
+	maxHistory    = 1000
+)
+
+// ErrInvalid is wrapped by errors about a request that can never succeed.
+var ErrInvalid = errors.New("cannot download")
+
+// Request asks for a file. It needs a hash or a source.
+type Request struct {
+	File
+	// Dir is the absolute folder that the user chose.
+	Dir string
+	// Folder is a peer's name for a folder below Dir, with slashes. It may be empty.
+	Folder  string
+	Sources []Source
+}
+
+// Add queues files, and returns a download for each request. A file that is already on
+// its way to the same place, or has arrived and is unchanged, is not fetched again.
+func (q *Downloads) Add(requests ...Request) ([]Download, error) {
+	records := make([]storage.Download, len(requests))
+	for i, request := range requests {
+		var err error
+		if records[i], err = newRecord(request); err != nil {
+			return nil, err
+		}
+	}
+	q.control.Lock()
+	defer q.control.Unlock()
+	unfinished, err := q.trimHistory()
+	if err != nil {
+		return nil, err
+	}
+	items, fresh := q.match(records)
+	if unfinished+len(fresh) > maxUnfinished {
+		return nil, fmt.Errorf("%w %d more files: the queue holds %d at most", ErrInvalid, len(fresh), maxUnfinished)
+	}
+	if err := q.insert(fresh); err != nil {
+		return nil, err
+	}
+	downloads := make([]Download, len(items))
+	for i, it := range items {
+		if err := q.revive(it); err != nil {
+			return nil, err
+		}
+		downloads[i] = it.status()
+	}
+	return downloads, nil
+}
+
+func newRecord(r Request) (storage.Download, error) {
+	record := storage.Download{
+		State: storage.DownloadActive, Added: time.Now(), SHA1: r.SHA1, TigerRoot: r.TigerRoot, Size: r.Size,
+		Partial: ".fase-" + rand.Text() + ".part", Sources: slices.Clone(r.Sources[:min(len(r.Sources), maxSources)]),
+	}
+	if r.Name != "" {
+		record.Name = safename.Clean(r.Name)
+	}
+	switch {
+	case isEmptyFile(r.SHA1, r.TigerRoot):
+		record.Size = 0
+	case r.Size <= 0:
+		record.Size = -1
+	}
+	var err error
+	switch {
+	case !hasHash(&record) && len(r.Sources) == 0:
+		err = errors.New("it has neither a hash nor a source")
+	case r.Size > peerhttp.MaxFileSize:
+		err = fmt.Errorf("%d bytes is not a possible size", r.Size)
+	case !filepath.IsAbs(r.Dir):
+		err = fmt.Errorf("the folder %q is not an absolute path", r.Dir)
+	default:
+		record.Dir, err = makeFolder(r.Dir, safename.Folder(r.Folder))
+	}
+	if err != nil {
+		return record, fmt.Errorf("%w %q: %w", ErrInvalid, displayName(&record), err)
+	}
+	return record, nil
+}
+
+func isEmptyFile(sum protocol.SHA1, root protocol.TigerRoot) bool {
+	return sum == sha1.Sum(nil) || sum.IsZero() && root == tiger.TreeRoot(nil)
+}
+
+func hasHash(r *storage.Download) bool { return !r.SHA1.IsZero() || !r.TigerRoot.IsZero() }
+
+// makeFolder creates dir and the folder below it, which no link may lead out of dir.
+func makeFolder(dir, below string) (string, error) {
+	if err := os.MkdirAll(dir, 0o777); err != nil || below == "" {
+		return filepath.Clean(dir), err
+	}
+	root, err := os.OpenRoot(dir)
+	if err != nil {
+		return "", err
+	}
+	defer root.Close()
+	below = filepath.FromSlash(below)
+	return filepath.Join(dir, below), root.MkdirAll(below, 0o777)
+}
+
+// wish is a file in a folder, known by one of its hashes.
+type wish struct {
+	dir  string
+	sha1 protocol.SHA1
+	root protocol.TigerRoot
+}
+
+func wishOf(d Download) wish {
+	if d.SHA1.IsZero() {
+		return wish{dir: d.Dir, root: d.TigerRoot}
+	}
+	return wish{dir: d.Dir, sha1: d.SHA1}
+}
+
+// match returns an item for each record, and which of them are new.
+func (q *Downloads) match(records []storage.Download) (items, fresh []*item) {
+	known := map[wish][]*item{}
+	for _, it := range q.sorted() {
+		w := wishOf(it.status())
+		known[w] = append(known[w], it)
+	}
+	for _, record := range records {
+		w := wishOf(describe(&record))
+		if i := slices.IndexFunc(known[w], func(it *item) bool { return it.satisfies(&record) }); i >= 0 {
+			known[w][i].offer(record.Sources)
+			items = append(items, known[w][i])
+			continue
+		}
+		q.lastID++
+		record.ID = q.lastID
+		it := newItem(record)
+		items, fresh, known[w] = append(items, it), append(fresh, it), append(known[w], it)
+	}
+	return items, fresh
+}
+
+func (it *item) satisfies(wanted *storage.Download) bool {
+	status := it.status()
+	if status.State == Done {
+		it.stop()
+		return hasHash(wanted) && (wanted.Name == "" || wanted.Name == it.record.Name) && stillThere(&it.record)
+	}
+	return hasHash(wanted) && (wanted.Name == "" || wanted.Name == status.Name) && status.State != Cancelled
+}
+
+func (q *Downloads) insert(items []*item) error {
+	records := make([]storage.Download, len(items))
+	for i, it := range items {
+		records[i] = it.record
+	}
+	if err := save(q.options.Store, records...); err != nil {
+		return err
+	}
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	for _, it := range items {
+		q.items[it.record.ID] = it
+		q.start(it)
+	}
+	return nil
+}
+
+// revive starts a paused or failed download that the user has asked for again.
+func (q *Downloads) revive(it *item) error {
+	if state := it.status().State; state != Paused && state != Failed {
+		return nil
+	}
+	it.stop()
+	defer q.start(it)
+	if it.record.State == storage.DownloadDone {
+		return nil
+	}
+	return q.setState(it, storage.DownloadActive)
+}
+
+// trimHistory forgets the oldest of the downloads that need nothing more, and counts the others.
+func (q *Downloads) trimHistory() (unfinished int, err error) {
+	var history []uint64
+	for _, d := range q.List() {
+		if d.State == Done || d.State == Cancelled {
+			history = append(history, d.ID)
+		} else {
+			unfinished++
+		}
+	}
+	if len(history) <= maxHistory {
+		return unfinished, nil
+	}
+	oldest := history[:len(history)-maxHistory]
+	if err := q.options.Store.DeleteDownloads(oldest...); err != nil {
+		return 0, fmt.Errorf("cannot trim the download queue: %w", err)
+	}
+	q.mu.Lock()
+	defer q.mu.Unlock()
+	for _, id := range oldest {
+		delete(q.items, id)
+	}
+	return unfinished, nil
+}

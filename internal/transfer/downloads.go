@@ -1,0 +1,255 @@
+package transfer
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"io/fs"
+	"log/slog"
+	"maps"
+	"net/netip"
+	"os"
+	"slices"
+	"sync"
+	"sync/atomic"
+	"time"
+
+	"fase/internal/transfer/throttle"
+	"fase/protocol"
+	"fase/storage"
+)
+
+const maxSearches = 4
+
+var (
+	// ErrNoDownload means that no download has the given ID.
+	ErrNoDownload = errors.New("no such download")
+	// ErrEnded means that a download is past the point where the request made sense.
+	ErrEnded = errors.New("it has ended")
+)
+
+// Store keeps the queue between runs. *storage.DB is one.
+type Store interface {
+	Downloads() ([]storage.Download, error)
+	SaveDownloads(...storage.Download) error
+	DeleteDownloads(...uint64) error
+}
+
+// File describes a file. Any field may be zero, for unknown.
+type File struct {
+	SHA1      protocol.SHA1
+	TigerRoot protocol.TigerRoot
+	Name      string
+	Size      int64
+}
+
+// Find searches for a file, by its SHA-1 if that is known, and returns when the search
+// or ctx ends. It may report other files as well. found may block briefly.
+type Find func(ctx context.Context, file File, found func(Source, File))
+
+// DownloadOptions configure Downloads. Store and Dial are required.
+type DownloadOptions struct {
+	Store Store
+	Dial  Dial
+	Find  Find
+	// Self returns this node's address, if others can connect to it.
+	Self func() netip.AddrPort
+	// Finished is called with each download that completes, and must not block.
+	Finished func(Download)
+	Logger   *slog.Logger
+}
+
+// Downloads is the download queue. It is safe for concurrent use.
+type Downloads struct {
+	options      DownloadOptions
+	hosts        *hosts
+	searches     chan struct{}
+	throttle     throttle.Throttle
+	sharePartial atomic.Bool
+	openPartial  func(path string) (partialFile, error)
+
+	// control lets one command at a time start and stop goroutines, which may wait for the disk.
+	control sync.Mutex
+	running context.Context // nil outside Run
+	lastID  uint64
+
+	mu    sync.RWMutex // guards items; writers hold control as well
+	items map[uint64]*item
+}
+
+// NewDownloads loads the saved queue. Nothing is fetched until Run.
+func NewDownloads(options DownloadOptions) (*Downloads, error) {
+	records, err := options.Store.Downloads()
+	if err != nil {
+		return nil, fmt.Errorf("cannot load the download queue: %w", err)
+	}
+	options.Logger = cmp.Or(options.Logger, slog.New(slog.DiscardHandler))
+	if options.Self == nil {
+		options.Self = func() netip.AddrPort { return netip.AddrPort{} }
+	}
+	q := &Downloads{
+		options: options, hosts: newHosts(options.Dial), searches: make(chan struct{}, maxSearches),
+		openPartial: openPartial, items: map[uint64]*item{},
+	}
+	for _, record := range records {
+		q.items[record.ID], q.lastID = newItem(record), max(q.lastID, record.ID)
+	}
+	return q, nil
+}
+
+// Run works on the queue until ctx ends, and returns once all progress is saved.
+func (q *Downloads) Run(ctx context.Context) {
+	q.control.Lock()
+	q.running = ctx
+	for _, it := range q.sorted() {
+		q.start(it)
+	}
+	q.control.Unlock()
+
+	<-ctx.Done()
+
+	q.control.Lock()
+	defer q.control.Unlock()
+	q.running = nil
+	for _, it := range q.items {
+		it.stop()
+	}
+}
+
+// SetRate limits all downloads together, in bytes per second. Zero lifts the limit.
+func (q *Downloads) SetRate(bytesPerSecond int64) { q.throttle.Set(bytesPerSecond) }
+
+// SetSharePartial says whether verified blocks of running downloads are offered to others.
+func (q *Downloads) SetSharePartial(share bool) { q.sharePartial.Store(share) }
+
+// List returns the downloads, oldest first.
+func (q *Downloads) List() []Download {
+	var list []Download
+	for _, it := range q.sorted() {
+		list = append(list, it.status())
+	}
+	return list
+}
+
+// Get returns one download.
+func (q *Downloads) Get(id uint64) (Download, error) {
+	it, err := q.item(id)
+	if err != nil {
+		return Download{}, err
+	}
+	return it.status(), nil
+}
+
+// Pause stops a download and keeps what it has.
+func (q *Downloads) Pause(id uint64) (Download, error) {
+	return q.command("pause", id, func(it *item) error {
+		if it.status().State.Ended() {
+			return ErrEnded
+		}
+		return q.setState(it, storage.DownloadPaused)
+	})
+}
+
+// Resume starts a paused, failed or cancelled download again. A waiting one tries all
+// its sources at once.
+func (q *Downloads) Resume(id uint64) (Download, error) {
+	return q.command("resume", id, func(it *item) error {
+		if it.record.State == storage.DownloadActive && it.status().State == Paused {
+			it.record.Volume = 0 // the user was told of the missing drive
+		}
+		return q.setState(it, storage.DownloadActive)
+	})
+}
+
+// Cancel ends a download and deletes its partial file. A finished file is never deleted.
+func (q *Downloads) Cancel(id uint64) (Download, error) {
+	return q.command("cancel", id, func(it *item) error {
+		// The file goes first: a record without its file is harmless, the reverse is litter.
+		if err := os.Remove(partialPath(&it.record)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+			return err
+		}
+		if err := q.options.Store.DeleteDownloads(id); err != nil {
+			return err
+		}
+		it.record.State, it.record.Stored, it.record.Target = storage.DownloadFailed, nil, ""
+		it.showIdle(Cancelled, "", time.Time{})
+		return nil
+	})
+}
+
+// command runs change while the download's goroutine is stopped.
+func (q *Downloads) command(verb string, id uint64, change func(*item) error) (Download, error) {
+	q.control.Lock()
+	defer q.control.Unlock()
+	it, err := q.item(id)
+	if err != nil {
+		return Download{}, err
+	}
+	it.stop()
+	if it.record.State == storage.DownloadDone {
+		err = ErrEnded
+	} else {
+		err = change(it)
+	}
+	status := it.status()
+	q.start(it)
+	if err != nil {
+		return status, fmt.Errorf("cannot %s download %d, which is %s: %w", verb, id, status.State, err)
+	}
+	return status, nil
+}
+
+func (q *Downloads) setState(it *item, state storage.DownloadState) error {
+	record := it.record
+	record.State, record.Reason = state, ""
+	if err := save(q.options.Store, record); err != nil {
+		return err
+	}
+	it.record = record
+	it.showRecord()
+	return nil
+}
+
+// start gives an active download its goroutine.
+func (q *Downloads) start(it *item) {
+	if q.running == nil || it.record.State != storage.DownloadActive {
+		return
+	}
+	ctx, cancel := context.WithCancel(q.running)
+	var owner sync.WaitGroup
+	owner.Go(func() {
+		defer cancel()
+		q.pursue(ctx, it)
+	})
+	it.stop = func() {
+		cancel()
+		owner.Wait()
+	}
+}
+
+func (q *Downloads) item(id uint64) (*item, error) {
+	q.mu.RLock()
+	defer q.mu.RUnlock()
+	if it := q.items[id]; it != nil {
+		return it, nil
+	}
+	return nil, fmt.Errorf("%w: %d", ErrNoDownload, id)
+}
+
+func (q *Downloads) sorted() []*item {
+	q.mu.RLock()
+	defer q.mu.RUnlock()
+	items := make([]*item, 0, len(q.items))
+	for _, id := range slices.Sorted(maps.Keys(q.items)) {
+		items = append(items, q.items[id])
+	}
+	return items
+}
+
+func save(store Store, records ...storage.Download) error {
+	if err := store.SaveDownloads(records...); err != nil {
+		return fmt.Errorf("cannot save the download queue: %w", err)
+	}
+	return nil
+}

@@ -1,0 +1,146 @@
+package transfer
+
+import (
+	"path/filepath"
+	"sync"
+	"time"
+
+	"fase/internal/transfer/span"
+	"fase/internal/transfer/thex"
+	"fase/protocol"
+	"fase/storage"
+)
+
+// State is the stage that a download is in.
+type State string
+
+// The states of a download.
+const (
+	Queued    State = "queued"  // behind other downloads from the same host
+	Waiting   State = "waiting" // for a source, a remote queue or a retry
+	Active    State = "active"
+	Verifying State = "verifying"
+	Paused    State = "paused" // by the user, or until the disk works again
+	Done      State = "done"
+	Failed    State = "failed"
+	Cancelled State = "cancelled"
+)
+
+// Ended reports whether nothing more will happen unless the user asks.
+func (s State) Ended() bool { return s == Done || s == Failed || s == Cancelled }
+
+// Download is the status of one download.
+type Download struct {
+	ID        uint64
+	SHA1      protocol.SHA1
+	TigerRoot protocol.TigerRoot
+	Name      string
+	Size      int64 // 0 while unknown
+	Dir       string
+	Path      string // of the finished file
+	Added     time.Time
+
+	State   State
+	Reason  string // why it waits, is paused or failed
+	RetryAt time.Time
+
+	Received      int64
+	Rate          int64 // bytes per second
+	Sources       int
+	ActiveSources int
+}
+
+// view is all that other goroutines may know of a download.
+type view struct {
+	Download
+	partial  string
+	tree     *thex.Tree
+	verified span.Set
+	readable int64 // how much of the file's start may be streamed
+	rewinds  int   // how often bytes that were readable proved wrong
+}
+
+// item is an entry of the queue.
+type item struct {
+	// record belongs to the download's goroutine while there is one, and otherwise to
+	// whoever holds Downloads.control.
+	record storage.Download
+	offers chan Source
+	stop   func() // ends the goroutine and waits for it; guarded by Downloads.control
+
+	mu      sync.Mutex
+	view    view
+	changed chan struct{}
+}
+
+func newItem(record storage.Download) *item {
+	it := &item{record: record, offers: make(chan Source, maxSources), stop: func() {}, changed: make(chan struct{})}
+	it.showRecord()
+	return it
+}
+
+// look returns the view, and a channel that closes when a stream should look again.
+func (it *item) look() (view, <-chan struct{}) {
+	it.mu.Lock()
+	defer it.mu.Unlock()
+	return it.view, it.changed
+}
+
+func (it *item) status() Download {
+	v, _ := it.look()
+	return v.Download
+}
+
+func (it *item) update(change func(*view)) {
+	it.mu.Lock()
+	defer it.mu.Unlock()
+	before := it.view
+	change(&it.view)
+	if v := &it.view; v.State != before.State || v.readable != before.readable || v.rewinds != before.rewinds {
+		close(it.changed)
+		it.changed = make(chan struct{})
+	}
+}
+
+// showRecord shows the download as its record has it, with nothing under way.
+func (it *item) showRecord() {
+	switch r := &it.record; r.State {
+	case storage.DownloadActive:
+		it.showIdle(Queued, "", time.Time{})
+	case storage.DownloadPaused:
+		it.showIdle(Paused, "", time.Time{})
+	case storage.DownloadDone:
+		it.showIdle(Done, "", time.Time{})
+	default:
+		it.showIdle(Failed, r.Reason, time.Time{})
+	}
+}
+
+func (it *item) showIdle(state State, reason string, retryAt time.Time) {
+	r := &it.record
+	it.update(func(v *view) {
+		v.Download = describe(r)
+		v.State, v.Reason, v.RetryAt, v.Received = state, reason, retryAt, storedSet(r).Len()
+		v.partial, v.tree, v.verified = partialPath(r), nil, nil
+		if state == Done {
+			v.Name, v.Path, v.Received = r.Target, filepath.Join(r.Dir, r.Target), r.Size
+		}
+	})
+}
+
+func describe(r *storage.Download) Download {
+	return Download{
+		ID: r.ID, SHA1: r.SHA1, TigerRoot: r.TigerRoot, Name: displayName(r), Size: max(r.Size, 0),
+		Dir: r.Dir, Added: r.Added, Sources: len(r.Sources),
+	}
+}
+
+// offer passes sources to the download's goroutine, now or when it next runs.
+func (it *item) offer(sources []Source) {
+	for _, s := range sources {
+		select {
+		case it.offers <- s:
+		default: // it has as many as it can use
+		}
+	}
+}

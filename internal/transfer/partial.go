@@ -1,0 +1,116 @@
+package transfer
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"sync"
+
+	"github.com/dustin/go-humanize"
+
+	"fase/internal/transfer/disk"
+	"fase/internal/transfer/span"
+	"fase/storage"
+)
+
+const bufferSize = 256 << 10
+
+var buffers = sync.Pool{New: func() any { return new([bufferSize]byte) }}
+
+// partialFile is an *os.File, or in tests one that fails.
+type partialFile interface {
+	io.ReaderAt
+	io.WriterAt
+	io.Closer
+	Truncate(size int64) error
+	Sync() error
+}
+
+func openPartial(path string) (partialFile, error) {
+	file, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE, 0o666)
+	if err != nil {
+		return nil, err
+	}
+	disk.SetHidden(path, true)
+	disk.SyncFolder(filepath.Dir(path))
+	return file, nil
+}
+
+func partialPath(r *storage.Download) string { return filepath.Join(r.Dir, r.Partial) }
+
+func storedSet(r *storage.Download) span.Set {
+	spans := make([]span.Span, len(r.Stored))
+	for i, s := range r.Stored {
+		spans[i] = span.Span{Start: s[0], End: s[1]}
+	}
+	return span.Of(spans...)
+}
+
+func storedRanges(set span.Set) (ranges [][2]int64) {
+	for _, s := range set {
+		ranges = append(ranges, [2]int64{s.Start, s.End})
+	}
+	return ranges
+}
+
+// inspect returns what the partial file still holds of what the record lists, and
+// checks that the rest will fit.
+func inspect(r *storage.Download) (span.Set, error) {
+	volume, err := disk.Describe(r.Dir)
+	if err != nil {
+		return nil, diskError(r.Dir, err)
+	}
+	var stored span.Set
+	switch info, err := os.Stat(partialPath(r)); {
+	case err == nil:
+		stored = storedSet(r).Within(span.Span{End: info.Size()})
+	case !errors.Is(err, fs.ErrNotExist):
+		return nil, diskError(r.Dir, err)
+	case len(r.Stored) > 0 && r.Volume != 0 && r.Volume != volume.ID:
+		return nil, fmt.Errorf("the drive of %q is missing: connect it, or resume to start afresh without it", r.Dir)
+	}
+	r.Volume, r.Stored = volume.ID, storedRanges(stored)
+	return stored, checkRoom(r.Dir, volume, r.Size-stored.Len())
+}
+
+func checkRoom(dir string, volume disk.Volume, needed int64) error {
+	if volume.Free < 0 || needed <= volume.Free {
+		return nil
+	}
+	return fmt.Errorf("the disk of %q is too full: the file needs %s more, and %s is free",
+		dir, humanize.IBytes(uint64(needed)), humanize.IBytes(uint64(volume.Free)))
+}
+
+// diskError puts trouble with the download folder into words for the user.
+func diskError(dir string, err error) error {
+	if disk.IsFull(err) {
+		return fmt.Errorf("the disk of %q is full: make room, and the download goes on", dir)
+	}
+	if _, statErr := os.Stat(dir); errors.Is(statErr, fs.ErrNotExist) {
+		return fmt.Errorf("the folder %q is missing: connect its drive or create it, and the download goes on", dir)
+	}
+	if pathErr, ok := errors.AsType[*fs.PathError](err); ok {
+		err = pathErr.Err
+	}
+	return fmt.Errorf("cannot write to %q: %w", dir, err)
+}
+
+// feed reads s from file into a hash.
+func feed(ctx context.Context, hash io.Writer, file io.ReaderAt, s span.Span) error {
+	buffer := buffers.Get().(*[bufferSize]byte)
+	defer buffers.Put(buffer)
+	for ; !s.Empty() && ctx.Err() == nil; s.Start += bufferSize {
+		piece := buffer[:min(s.Len(), bufferSize)]
+		if n, err := file.ReadAt(piece, s.Start); n < len(piece) {
+			return err
+		}
+		if _, err := hash.Write(piece); err != nil {
+			return err
+		}
+	}
+	return ctx.Err()
+}

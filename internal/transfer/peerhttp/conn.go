@@ -1,0 +1,137 @@
+// Package peerhttp is HTTP as Gnutella peers speak it: a client for a connection that
+// someone else has dialled, and the headers for ranges, hashes, queues and other sources.
+package peerhttp
+
+import (
+	"bufio"
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"math"
+	"net"
+	"net/http"
+	"net/url"
+	"os"
+	"time"
+)
+
+const (
+	// Agent names this program to peers.
+	Agent = "fase"
+	// Silence is how long a peer may send nothing while a reply is due.
+	Silence = 30 * time.Second
+
+	maxHeaderBytes = 32 << 10
+	maxErrorBody   = 16 << 10
+)
+
+var (
+	// ErrClosed means that the peer closed the connection, as it may between requests.
+	ErrClosed = errors.New("closed the connection")
+
+	errSilent = errors.New("stopped sending")
+)
+
+// Conn makes one request after another on a connection. Unlike http.Transport it never
+// dials or retries by itself: peers count connections, and ban for too many.
+type Conn struct {
+	conn   net.Conn
+	header io.LimitedReader
+	reader *bufio.Reader
+	idle   bool
+}
+
+// NewConn takes over conn.
+func NewConn(conn net.Conn) *Conn {
+	c := &Conn{conn: conn, idle: true}
+	c.header.R = conn
+	c.reader = bufio.NewReader(&c.header)
+	return c
+}
+
+// Idle reports whether the connection can carry another request.
+func (c *Conn) Idle() bool { return c.idle }
+
+// RemoteAddr returns the peer's end of the connection.
+func (c *Conn) RemoteAddr() net.Addr { return c.conn.RemoteAddr() }
+
+// Close closes the connection.
+func (c *Conn) Close() error { return c.conn.Close() }
+
+// Get asks for target. If ctx ends before the reply is closed, so does the connection.
+func (c *Conn) Get(ctx context.Context, target *url.URL, header http.Header) (*Reply, error) {
+	c.idle = false
+	detach := context.AfterFunc(ctx, func() { c.conn.Close() })
+	response, err := c.exchange(target, header) //nolint:bodyclose // closing would read all that the peer cares to send
+	if err != nil {
+		detach()
+		return nil, err
+	}
+	return &Reply{Status: response.StatusCode, Header: response.Header, response: response, conn: c, detach: detach}, nil
+}
+
+func (c *Conn) exchange(target *url.URL, header http.Header) (*http.Response, error) {
+	request := &http.Request{Method: http.MethodGet, URL: target, Header: header.Clone()}
+	request.Header.Set("User-Agent", Agent)
+	var wire bytes.Buffer
+	if err := request.Write(&wire); err != nil {
+		return nil, err
+	}
+	_ = c.conn.SetDeadline(time.Now().Add(Silence)) // fails only if closed, which the write reports
+	if _, err := c.conn.Write(wire.Bytes()); err != nil {
+		return nil, plainError(err)
+	}
+	c.header.N = maxHeaderBytes
+	if _, err := c.reader.Peek(1); err != nil {
+		return nil, plainError(err)
+	}
+	response, err := http.ReadResponse(c.reader, request)
+	if err != nil {
+		return nil, fmt.Errorf("sent no HTTP reply (%.80q)", err.Error())
+	}
+	c.header.N = math.MaxInt64
+	return response, nil
+}
+
+func plainError(err error) error {
+	if errors.Is(err, os.ErrDeadlineExceeded) {
+		return errSilent
+	}
+	return ErrClosed
+}
+
+// Reply is a response. Reading it gives the body.
+type Reply struct {
+	Status int
+	Header http.Header
+
+	response *http.Response
+	conn     *Conn
+	detach   func() bool
+}
+
+// Read reads the body, waiting at most Silence.
+func (r *Reply) Read(p []byte) (int, error) {
+	_ = r.conn.conn.SetReadDeadline(time.Now().Add(Silence))
+	n, err := r.response.Body.Read(p)
+	if errors.Is(err, io.EOF) {
+		if r.detach() {
+			r.conn.idle = !r.response.Close
+		}
+	} else if err != nil {
+		err = plainError(err)
+	}
+	return n, err
+}
+
+// Skip reads past a short body, so that the connection can be used again.
+func (r *Reply) Skip() {
+	if !r.response.Close {
+		_, _ = io.CopyN(io.Discard, r, maxErrorBody) // on failure the connection is just not idle
+	}
+}
+
+// Close ends the reply. Unless the body was read to its end, the connection is of no more use.
+func (r *Reply) Close() { r.detach() }

@@ -1,0 +1,130 @@
+package transfer
+
+import (
+	"cmp"
+	"net/http"
+	"net/netip"
+	"slices"
+	"strings"
+	"sync"
+	"time"
+	"unicode"
+
+	lru "github.com/hashicorp/golang-lru/v2"
+
+	"fase/internal/transfer/slots"
+)
+
+const (
+	maxUploadsKept  = 1024 // more than slots and queue together
+	maxEndedShown   = 50
+	maxAgentLength  = 60
+	betweenRequests = time.Second
+)
+
+// Upload is one peer's fetching of one file, over any number of requests.
+type Upload struct {
+	File
+	Peer  netip.Addr
+	Agent string // the peer's program
+	// It is active, or queued at a Position from 1, or else it has ended.
+	Active   bool
+	Position int
+	Sent     int64
+	Rate     int64 // bytes per second
+	Started  time.Time
+}
+
+// activity remembers uploads, to show them to the user.
+type activity struct {
+	mu      sync.Mutex // guards the entries
+	entries *lru.Cache[slots.Request, *uploadEntry]
+}
+
+type uploadEntry struct {
+	Upload
+	mu      *sync.Mutex
+	replies int // under way
+	ended   time.Time
+	meter   meter
+}
+
+func newActivity() *activity {
+	entries, _ := lru.New[slots.Request, *uploadEntry](maxUploadsKept) // fails only for a size below 1
+	return &activity{entries: entries}
+}
+
+func (a *activity) queue(key slots.Request, r *http.Request, file File) {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	a.entry(key, r, file)
+}
+
+func (a *activity) begin(key slots.Request, r *http.Request, file File) *uploadEntry {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	e := a.entry(key, r, file)
+	if !e.active() {
+		e.meter = newMeter()
+	}
+	e.replies++
+	return e
+}
+
+func (a *activity) entry(key slots.Request, r *http.Request, file File) *uploadEntry {
+	e, ok := a.entries.Get(key)
+	if !ok {
+		e = &uploadEntry{Upload: Upload{File: file, Peer: key.Host, Agent: printable(r.UserAgent()), Started: time.Now()}, mu: &a.mu}
+		a.entries.Add(key, e)
+	}
+	return e
+}
+
+func (e *uploadEntry) add(sent int) {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.Sent += int64(sent)
+	e.meter.add(sent)
+}
+
+func (e *uploadEntry) end() {
+	e.mu.Lock()
+	defer e.mu.Unlock()
+	e.replies--
+	e.ended = time.Now()
+}
+
+func (e *uploadEntry) active() bool { return e.replies > 0 || time.Since(e.ended) < betweenRequests }
+
+// list returns the active uploads, then the queue, then the latest that have ended.
+func (a *activity) list(waiting []slots.Request) []Upload {
+	a.mu.Lock()
+	defer a.mu.Unlock()
+	var active, queued, ended []Upload
+	for _, key := range slices.Backward(a.entries.Keys()) {
+		e, _ := a.entries.Peek(key)
+		upload := e.Upload
+		switch position := slices.Index(waiting, key) + 1; {
+		case e.active():
+			upload.Active, upload.Rate = true, int64(e.meter.rate())
+			active = append(active, upload)
+		case position > 0:
+			upload.Position = position
+			queued = append(queued, upload)
+		case !e.ended.IsZero() && len(ended) < maxEndedShown:
+			ended = append(ended, upload)
+		}
+	}
+	slices.SortFunc(active, func(a, b Upload) int { return a.Started.Compare(b.Started) })
+	slices.SortFunc(queued, func(a, b Upload) int { return cmp.Compare(a.Position, b.Position) })
+	return slices.Concat(active, queued, ended)
+}
+
+func printable(text string) string {
+	return strings.Map(func(r rune) rune {
+		if r > unicode.MaxASCII || !unicode.IsPrint(r) {
+			return -1
+		}
+		return r
+	}, text[:min(len(text), maxAgentLength)])
+}
