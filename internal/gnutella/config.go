@@ -1,0 +1,91 @@
+package gnutella
+
+import (
+	"cmp"
+	"log/slog"
+	"math/rand/v2"
+	"net/netip"
+	"time"
+
+	"fase/protocol"
+)
+
+// Host is the world around a Router. None of its methods may call the Router before returning.
+type Host interface {
+	Now() time.Time
+	// After calls f once, in turn with the Router's other events.
+	After(d time.Duration, f func())
+	Write(LinkID, protocol.Message)
+	// CloseLink ends a link, after the Bye if there is one.
+	CloseLink(LinkID, *protocol.Bye)
+	// DialGnutella should end in LinkUp, Refused or DialFailed.
+	DialGnutella(netip.AddrPort)
+}
+
+// Library holds the files that we share.
+type Library interface {
+	// Answer returns at most limit files that match q.
+	Answer(q *protocol.Query, limit int) []protocol.Result
+}
+
+// Bridge searches FASE for plain leaves.
+type Bridge interface {
+	// Search reports the hits of other nodes until stop is called.
+	Search(q *protocol.Query, found func(*protocol.Hit)) (stop func())
+	// Push passes a push on to the holder of a hit that Search reported.
+	Push(*protocol.Push)
+}
+
+// Self is what a node currently knows about itself.
+type Self struct {
+	// Addr is where we listen. While its IP is unspecified, each peer is told the one it sees.
+	Addr netip.AddrPort
+	// Reachable and Firewalled are both false until we know whether we can be dialled.
+	Reachable, Firewalled bool
+	// Browsable says that peers may list our files.
+	Browsable bool
+}
+
+// Config describes a Router. ServentID, Rand and Self are required.
+type Config struct {
+	ServentID protocol.GUID
+	Rand      *rand.Rand
+	Self      func() Self
+	Role      Role
+
+	Library Library
+	Bridge  Bridge
+	// Pushed is called with each push that is meant for us.
+	Pushed func(*protocol.Push)
+	// RoleChanged is called when Ultrapeer starts to give another answer.
+	RoleChanged func()
+	Logger      *slog.Logger
+
+	// Leaves is how many leaves an ultrapeer accepts: 300 by default.
+	Leaves int
+	// Degree is how many other ultrapeers it accepts: 32 by default.
+	Degree int
+	// Ultrapeers is how many ultrapeers a leaf seeks: 3 by default.
+	Ultrapeers int
+	// MaxTTL is the highest TTL that a dynamic query uses: 3 by default.
+	MaxTTL uint8
+	// TableSlots is the size of the route table between ultrapeers: 1<<17 by default.
+	TableSlots int
+	// Routes is how many recent queries are remembered at least: 1<<17 by default.
+	Routes int
+	// NoPings suits links that cannot fail in silence. An idle Router then sets no timer.
+	NoPings bool
+}
+
+func (c Config) withDefaults() Config {
+	c.Leaves = cmp.Or(c.Leaves, 300)
+	c.Degree = cmp.Or(c.Degree, 32)
+	c.Ultrapeers = cmp.Or(c.Ultrapeers, 3)
+	c.MaxTTL = cmp.Or(c.MaxTTL, 3)
+	c.TableSlots = cmp.Or(c.TableSlots, 1<<17)
+	c.Routes = cmp.Or(c.Routes, 1<<17)
+	c.Logger = cmp.Or(c.Logger, silent)
+	return c
+}
+
+var silent = slog.New(slog.DiscardHandler)
