@@ -152,6 +152,7 @@ func TestPlainPeerGetsNoExtension(t *testing.T) {
 	a := startNode(t)
 	p := linkPlain(t, a)
 	id := a.awaitLink().linkIDs[0]
+	a.Write(id, protocol.Extend(&protocol.Stale{}))
 	a.Write(id, protocol.Message{Body: &protocol.Vendor{Code: [4]byte{'F', 'A', 'S', 'E'}}})
 	a.Write(id, numbered(1, protocol.MaxPayload)) // nor anything that would close its link
 	go a.Close()

@@ -297,3 +297,16 @@ func TestIdleLinksMakeWayWhenLinksAreScarce(t *testing.T) {
 		a.awaitReceived(i + 1)
 	}
 }
+
+func TestMalformedExtensionClosesOnlyThatLink(t *testing.T) {
+	a := startNode(t)
+	bad, _ := linkOverlay(t, a, nil)
+	good, _ := linkOverlay(t, a, nil)
+	broken := protocol.Extend(&protocol.Stale{}).Append(nil)
+	broken = append(broken[:23+8], 0xff)
+	broken[19], broken[20] = 9, 0
+	bad.write(broken)
+	bad.wantBye(400)
+	good.write(numbered(0, 0).Append(nil))
+	checkOrder(t, a.awaitReceived(1).received, 1)
+}

@@ -86,6 +86,9 @@ func (l *overlayLink) readAll() error {
 			}
 			return &ByeError{*body}
 		default:
+			if m, err = protocol.DecodeExtension(m); err != nil {
+				return errors.Join(protocol.ErrMalformed, err)
+			}
 			l.table.t.overlay.Received(l.contact, m)
 		}
 	}
