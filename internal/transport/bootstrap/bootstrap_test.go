@@ -1,0 +1,167 @@
+package bootstrap
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"net/http/httptest"
+	"net/netip"
+	"slices"
+	"sync/atomic"
+	"testing"
+	"testing/synctest"
+	"time"
+
+	"go.uber.org/goleak"
+
+	"fase/internal/testenv/netns"
+	"fase/protocol"
+)
+
+func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+
+var (
+	publicHost  = netip.MustParseAddrPort("198.51.100.1:6346")
+	privateHost = netip.MustParseAddrPort("192.168.0.1:80")
+	blockedHost = netip.MustParseAddrPort("198.51.100.66:6346")
+)
+
+func testFinder(state State, udp, web []string) (*finder, *[]netip.AddrPort) {
+	var found []netip.AddrPort
+	return newFinder(Options{
+		UDPCaches: udp, WebCaches: web, Version: "1", Logger: slog.New(slog.DiscardHandler),
+		State:   func() State { return state },
+		Found:   func(hosts []netip.AddrPort) { found = append(found, hosts...) },
+		Blocked: func(ip netip.Addr) bool { return ip == blockedHost.Addr() },
+	}), &found
+}
+
+func TestUDPHostCache(t *testing.T) {
+	server, err := net.ListenPacket("udp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer server.Close()
+	go func() {
+		datagram := make([]byte, 1500)
+		n, from, _ := server.ReadFrom(datagram)
+		ping, err := protocol.ParseMessage(datagram[:n])
+		if err != nil || ping.TTL != 1 || !ping.Body.(*protocol.Ping).GGEP.Has(protocol.GGEPWantHosts) {
+			t.Errorf("the cache got %+v, %v", ping, err)
+		}
+		reply := func(guid protocol.GUID, hosts ...netip.AddrPort) {
+			pong := &protocol.Pong{Addr: publicHost}
+			pong.GGEP.SetHosts(protocol.GGEPHosts, hosts)
+			pong.GGEP.Set(protocol.GGEPHostCaches, []byte("127.0.0.1:9&x=1\n"))
+			_, _ = server.WriteTo(protocol.Message{GUID: guid, TTL: 1, Body: pong}.Append(nil), from)
+		}
+		_, _ = server.WriteTo([]byte("junk"), from)
+		reply(protocol.GUID{1}, privateHost)
+		reply(ping.GUID, publicHost, blockedHost)
+	}()
+	f, found := testFinder(State{NeedsHosts: true}, []string{server.LocalAddr().String()}, nil)
+	f.step(t.Context())
+	if !slices.Equal(*found, []netip.AddrPort{publicHost}) || len(f.caches) != 2 || f.caches[1].name != "127.0.0.1:9" {
+		t.Errorf("found %v and %d caches", *found, len(f.caches))
+	}
+}
+
+func TestGWebCache(t *testing.T) {
+	queries := make(chan string, 2)
+	server := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		queries <- r.URL.RawQuery
+		fmt.Fprint(w, "I|pong|mock|gnutella\r\nH|198.51.100.1:6346|9\r\nh|nonsense\nU|file:///etc/passwd|1\r[2001:db8::1]:7\n")
+	}))
+	defer server.Close()
+	f, found := testFinder(State{NeedsHosts: true, Ultrapeer: true, Outside: publicHost}, nil, []string{server.URL})
+	f.step(t.Context())
+	if got := fmt.Sprint(<-queries, *found, len(f.caches)); got != "client=FASE&get=1&net=gnutella&version=1[198.51.100.1:6346 [2001:db8::1]:7] 1" {
+		t.Errorf("got %s", got)
+	}
+	f.announced, f.caches[0].notBefore = time.Time{}, time.Time{}
+	f.step(t.Context())
+	if got := <-queries; got != "client=FASE&get=1&ip=198.51.100.1%3A6346&net=gnutella&update=1&version=1" {
+		t.Errorf("an ultrapeer of an hour's standing sent %s", got)
+	}
+}
+
+func TestPublicCacheCannotAimUsAtLocalAddresses(t *testing.T) {
+	ns := netns.Isolate(t)
+	if ns == nil {
+		return
+	}
+	ns.IP("address add 203.0.113.5/32 dev lo")
+	var visits atomic.Int64
+	local := httptest.NewServer(http.HandlerFunc(func(http.ResponseWriter, *http.Request) { visits.Add(1) }))
+	defer local.Close()
+	public := httptest.NewUnstartedServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if r.URL.Path == "/moved" {
+			http.Redirect(w, r, local.URL, http.StatusFound)
+			return
+		}
+		fmt.Fprintf(w, "H|%s\nH|%s\nH|%s\nU|%s\n", privateHost, local.Listener.Addr(), publicHost, local.URL)
+	}))
+	public.Listener.Close()
+	var err error
+	if public.Listener, err = net.Listen("tcp", "203.0.113.5:0"); err != nil {
+		t.Fatal(err)
+	}
+	public.Start()
+	defer public.Close()
+
+	f, found := testFinder(State{NeedsHosts: true}, nil, []string{public.URL, public.URL + "/moved"})
+	for range 3 {
+		f.step(t.Context())
+	}
+	if !slices.Equal(*found, []netip.AddrPort{publicHost}) || visits.Load() != 0 || f.caches[2].failures != 1 {
+		t.Errorf("found %v, with %d visits to the local server", *found, visits.Load())
+	}
+}
+
+func TestCachesAreSpared(t *testing.T) {
+	for name, c := range map[string]struct {
+		state State
+		saved bool
+		err   error
+		want  string
+	}{
+		"no need":  {State{}, false, nil, "map[]"},
+		"answered": {State{NeedsHosts: true}, false, nil, "map[udp:[0 10 20 30 40 50 60] web:[0 60]]"},
+		"dead":     {State{NeedsHosts: true}, true, errors.New("silence"), "map[udp:[0 1 3 7 15 31 63] web:[0 1 3 7 15 31 63]]"},
+	} {
+		t.Run(name, func(t *testing.T) {
+			synctest.Test(t, func(t *testing.T) {
+				f, _ := testFinder(c.state, []string{"udp"}, []string{"web"})
+				f.HasSavedHosts = c.saved
+				start, minutes := time.Now(), map[string][]int{}
+				f.ask = func(_ context.Context, asked cache, _ State) (answer, error) {
+					if c.saved && time.Since(start) < settleTime {
+						t.Error("a cache was asked before the saved hosts had their chance")
+					}
+					minutes[asked.name] = append(minutes[asked.name], int(time.Since(start).Minutes()))
+					return answer{}, c.err
+				}
+				ctx, cancel := context.WithTimeout(t.Context(), 65*time.Minute)
+				defer cancel()
+				f.run(ctx)
+				if got := fmt.Sprint(minutes); got != c.want {
+					t.Errorf("asked in minutes %s, want %s", got, c.want)
+				}
+			})
+		})
+	}
+}
+
+func FuzzParseWebAnswer(f *testing.F) {
+	f.Add("H|192.0.2.1:6346|1\nU|http://cache.example/|2\n192.0.2.2:1")
+	f.Fuzz(func(t *testing.T, body string) {
+		got := parseWebAnswer(body)
+		if slices.ContainsFunc(got.hosts, func(h netip.AddrPort) bool { return !h.IsValid() }) ||
+			slices.ContainsFunc(got.caches, func(c string) bool { return !IsWebCache(c) }) {
+			t.Errorf("%q gave %+v", body, got)
+		}
+	})
+}
