@@ -89,6 +89,7 @@ func (l *overlayLink) readAll() error {
 			if m, err = protocol.DecodeExtension(m); err != nil {
 				return errors.Join(protocol.ErrMalformed, err)
 			}
+			strikeAddresses(m, l.contact)
 			l.table.t.overlay.Received(l.contact, m)
 		}
 	}
