@@ -25,6 +25,7 @@ const (
 	selectKnock      = 17
 	selectKnockReply = 18
 	selectAnswered   = 19
+	selectUltrapeer  = 20
 
 	selectReplicate = 32
 	selectPlaced    = 33
@@ -52,6 +53,7 @@ var extensions = map[uint16]func() Extension{
 	selectKnock:      func() Extension { return new(Knock) },
 	selectKnockReply: func() Extension { return new(KnockReply) },
 	selectAnswered:   func() Extension { return new(Answered) },
+	selectUltrapeer:  func() Extension { return new(Ultrapeer) },
 
 	selectReplicate: func() Extension { return new(Replicate) },
 	selectPlaced:    func() Extension { return new(Placed) },

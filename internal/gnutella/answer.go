@@ -15,7 +15,8 @@ const (
 	nominalSpeed = 1000
 )
 
-var vendorCode = [4]byte{'F', 'A', 'S', 'E'}
+// VendorCode names this program in hits.
+var VendorCode = [4]byte{'F', 'A', 'S', 'E'}
 
 // answer sends the hits that our library has for a query, and returns how many results they hold.
 func (r *Router) answer(l *link, guid protocol.GUID, q *protocol.Query) int {
@@ -42,7 +43,7 @@ func (r *Router) answer(l *link, guid protocol.GUID, q *protocol.Query) int {
 // many results that holds. It keeps only the standard fields of each result.
 func (r *Router) writeHit(l *link, m protocol.Message, hit *protocol.Hit) (sent int) {
 	plain := *hit
-	plain.Vendor, plain.Speed, plain.Results = vendorCode, nominalSpeed, nil
+	plain.Vendor, plain.Speed, plain.Results = VendorCode, nominalSpeed, nil
 	for _, result := range hit.Results {
 		plain.Results = append(plain.Results, protocol.Result{
 			Index: result.Index, Size: result.Size, Name: harmlessName(result.Name),

@@ -55,7 +55,10 @@ func (r *Router) onBridgedHit(b *bridgedQuery, hit *protocol.Hit) {
 	}
 	if !b.leaf.closed {
 		r.notePushRoute(hit.ServentID, nil, 0)
-		plain := &protocol.Hit{Addr: hit.Addr, ServentID: hit.ServentID, Firewalled: hit.Firewalled, Busy: hit.Busy, Results: hit.Results}
+		plain := &protocol.Hit{
+			Addr: hit.Addr, ServentID: hit.ServentID, Results: hit.Results,
+			Firewalled: hit.Firewalled || !mayShare(hit.Addr, b.leaf.addr),
+		}
 		// With no hops, the leaf would take the hit for ours, and us for a node of many names.
 		b.results += r.writeHit(b.leaf, protocol.Message{GUID: b.guid, TTL: replyTTL - 1, Hops: 1}, plain)
 	}

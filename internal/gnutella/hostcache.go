@@ -111,11 +111,12 @@ func (r *Router) AddHosts(hosts ...KnownHost) {
 	r.scheduleUpkeep(0)
 }
 
-// AddNamed keeps a link to a host that the user asked for, until Disconnect.
-func (r *Router) AddNamed(addr netip.AddrPort) {
+// Adopt takes over a dial that is under way to a host that the user named. From then on the
+// Router keeps a link to it, until Disconnect.
+func (r *Router) Adopt(addr netip.AddrPort) {
 	h := r.hosts.add(addr)
-	h.named, h.linked = true, r.linkTo(addr) != nil
-	r.scheduleUpkeep(0)
+	h.named, h.dialled = true, r.host.Now()
+	r.scheduleUpkeep(dialTimeout)
 }
 
 // MetUltrapeer offers a FASE node that has just shown itself to be an ultrapeer.

@@ -67,6 +67,9 @@ func (r *Router) Links() []Link {
 	return links
 }
 
+// LinkCount returns the length of Links.
+func (r *Router) LinkCount() int { return len(r.links) }
+
 // allLinks returns a copy, so the caller may close links as it goes.
 func (r *Router) allLinks() []*link { return slices.Concat(r.ultrapeers, r.leaves) }
 

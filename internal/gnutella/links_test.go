@@ -100,7 +100,8 @@ func TestPrivateAddressesStayOnOurNetwork(t *testing.T) {
 func TestFailingHostIsTriedEverMoreRarely(t *testing.T) {
 	leaf := newNetwork(t).newLeaf()
 	addr := leaf.newAddr()
-	leaf.AddNamed(addr)
+	leaf.Adopt(addr)
+	leaf.DialGnutella(addr)
 	leaf.run(40 * time.Minute)
 	var gaps []time.Duration
 	for i := 1; i < len(leaf.dials); i++ {
@@ -115,7 +116,7 @@ func TestFailingHostIsTriedEverMoreRarely(t *testing.T) {
 func TestHostCacheIsBoundedAndKeepsTheBest(t *testing.T) {
 	leaf := newNetwork(t).newLeaf()
 	named, proven := leaf.newAddr(), leaf.newAddr()
-	leaf.AddNamed(named)
+	leaf.Adopt(named)
 	leaf.AddHosts(KnownHost{proven, leaf.now})
 	for range maxHosts + 100 {
 		leaf.AddHosts(KnownHost{Addr: leaf.newAddr()})

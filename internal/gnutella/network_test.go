@@ -248,7 +248,7 @@ func (node *testNode) search(text string, sha1 protocol.SHA1) *testSearch {
 			slices.Sort(s.names)
 		},
 		Exhausted: func() { s.exhausted = append(s.exhausted, node.now.Sub(start)) },
-	})
+	}).Stop
 	return s
 }
 

@@ -20,14 +20,14 @@ const (
 // An ownQuery is one query of a search of ours.
 type ownQuery struct {
 	*routedQuery
-	search *search
+	search *Run
 	// asked holds the ultrapeers that search on our behalf.
 	asked []*link
 	// lastSign is when one of them last showed that it is still at work.
 	lastSign time.Time
 }
 
-func (r *Router) sendOwn(s *search, body *protocol.Query, ended callback) *ownQuery {
+func (r *Router) sendOwn(s *Run, body *protocol.Query, ended callback) *ownQuery {
 	if r.config.Self().Firewalled {
 		body.Flags |= protocol.QueryFirewalled
 	}
@@ -54,6 +54,7 @@ func (r *Router) askUltrapeer(w *wave, q *ownQuery, l *link) {
 		return
 	}
 	q.asked = append(q.asked, l)
+	q.sent++
 	r.host.Write(l.id, protocol.Message{GUID: q.guid, TTL: l.maxTTL, Body: q.body})
 	if l.plain() {
 		w.hold()

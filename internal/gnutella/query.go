@@ -41,6 +41,7 @@ type routedQuery struct {
 	hops   uint8
 	hashed protocol.RouteQuery
 	size   int
+	sent   int
 }
 
 func newRoutedQuery(guid protocol.GUID, body *protocol.Query, hops uint8) *routedQuery {

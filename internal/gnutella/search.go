@@ -22,33 +22,35 @@ type Search struct {
 	Exhausted func()
 }
 
-// A search is made of one query, or of one by hash and then one by name.
-type search struct {
-	Search
+// Run is a Search under way. It is made of one query, or of one by hash and then one by name.
+type Run struct {
+	request Search
+	router  *Router
 	queries []*ownQuery
 	// byName is the query to fall back to, until it is sent or no longer needed.
 	byName  *protocol.Query
 	running int
+	hits    int
 	results int
 	stopped bool
 }
 
-// Search starts a search, which takes hits until stop is called.
+// Search starts a search, which takes hits until it is stopped.
 //
 // A search by hash falls back to the name unless it has results enough, since some peers
 // drop queries by hash and most leaves never get them.
-func (r *Router) Search(request Search) (stop func()) {
-	s := &search{Search: request}
-	first := protocol.NewQuery(s.Text, protocol.SHA1{})
-	if !s.SHA1.IsZero() {
-		first, s.byName = protocol.NewQuery("", s.SHA1), first
+func (r *Router) Search(request Search) *Run {
+	s := &Run{request: request, router: r}
+	first := protocol.NewQuery(request.Text, protocol.SHA1{})
+	if !s.request.SHA1.IsZero() {
+		first, s.byName = protocol.NewQuery("", s.request.SHA1), first
 		r.host.After(nameFallbackAfter, func() { r.fallBack(s) })
 	}
 	r.startQuery(s, first)
-	return func() { r.stopSearch(s) }
+	return s
 }
 
-func (r *Router) fallBack(s *search) {
+func (r *Router) fallBack(s *Run) {
 	query := s.byName
 	s.byName = nil
 	if query != nil && !s.stopped && s.results < resultsForHash {
@@ -56,7 +58,7 @@ func (r *Router) fallBack(s *search) {
 	}
 }
 
-func (r *Router) startQuery(s *search, body *protocol.Query) {
+func (r *Router) startQuery(s *Run, body *protocol.Query) {
 	s.running++
 	ended := func() { r.host.After(0, func() { r.queryEnded(s) }) }
 	if !worthAsking(body) {
@@ -66,31 +68,42 @@ func (r *Router) startQuery(s *search, body *protocol.Query) {
 	s.queries = append(s.queries, r.sendOwn(s, body, ended))
 }
 
-func (r *Router) queryEnded(s *search) {
+func (r *Router) queryEnded(s *Run) {
 	r.fallBack(s)
-	if s.running--; s.running == 0 && !s.stopped && s.Exhausted != nil {
-		s.Exhausted()
+	if s.running--; s.running == 0 && !s.stopped && s.request.Exhausted != nil {
+		s.request.Exhausted()
 	}
 }
 
-func (r *Router) stopSearch(s *search) {
+// Stop ends the search.
+func (s *Run) Stop() {
 	if !s.stopped {
 		s.stopped = true
 		for _, q := range s.queries {
-			r.stopOwn(q)
+			s.router.stopOwn(q)
 		}
 	}
 }
 
+// Messages returns how many queries this node has sent for the search, and hits it has got.
+func (s *Run) Messages() int {
+	messages := s.hits
+	for _, q := range s.queries {
+		messages += q.sent
+	}
+	return messages
+}
+
 // deliver reports what a hit holds of the wanted file, or all of it in a search by words.
-func (s *search) deliver(hit *protocol.Hit) {
-	if !s.SHA1.IsZero() {
+func (s *Run) deliver(hit *protocol.Hit) {
+	if !s.request.SHA1.IsZero() {
 		wanted := *hit
-		wanted.Results = slices.DeleteFunc(slices.Clone(hit.Results), func(r protocol.Result) bool { return r.SHA1 != s.SHA1 })
+		wanted.Results = slices.DeleteFunc(slices.Clone(hit.Results), func(r protocol.Result) bool { return r.SHA1 != s.request.SHA1 })
 		hit = &wanted
 	}
 	if !s.stopped && len(hit.Results) > 0 {
+		s.hits++
 		s.results += len(hit.Results)
-		s.Found(hit)
+		s.request.Found(hit)
 	}
 }

@@ -40,7 +40,7 @@ func TestTrapWireShareTellsAnUltrapeerToBecomeALeaf(t *testing.T) {
 func TestTrapGtkGnutellaBansAThirdConnectionWithinAMinute(t *testing.T) {
 	leaf := newNetwork(t).newLeaf()
 	u := leaf.attach(gtkUltrapeer)
-	leaf.AddNamed(u.addr)
+	leaf.Adopt(u.addr)
 	u.hangUp()
 	leaf.run(time.Minute)
 	equal(t, "dials within a minute", len(leaf.dials), 0)
@@ -56,7 +56,7 @@ func TestTrapRefusalsSayHowLongToStayAway(t *testing.T) {
 	} {
 		leaf := newNetwork(t).newLeaf()
 		addr := leaf.newAddr()
-		leaf.AddNamed(addr)
+		leaf.Adopt(addr)
 		leaf.Refused(Peer{Addr: addr}, answer)
 		leaf.run(wait - time.Second)
 		equal(t, "dials while unwelcome", len(leaf.dials), 0)
@@ -68,7 +68,7 @@ func TestTrapRefusalsSayHowLongToStayAway(t *testing.T) {
 func TestTrapByeForMisconductComesWithABan(t *testing.T) {
 	leaf := newNetwork(t).newLeaf()
 	u := leaf.attach(gtkUltrapeer)
-	leaf.AddNamed(u.addr)
+	leaf.Adopt(u.addr)
 	u.send(protocol.Message{TTL: 1, Body: &protocol.Bye{Code: 412}})
 	leaf.run(misconductWait - time.Minute)
 	expect(t, u.closed && len(leaf.dials) == 0, "closed: %v, dials: %d", u.closed, len(leaf.dials))
@@ -322,7 +322,7 @@ func TestTrapChangingIdentityOnALinkEarnsABan(t *testing.T) {
 	for _, m := range got[*protocol.Hit](leaf) {
 		hit := m.Body.(*protocol.Hit)
 		ours := hit.ServentID == u.config.ServentID && hit.Addr == netip.MustParseAddrPort("9.9.9.9:6346")
-		expect(t, ours == (m.Hops == 0) && hit.Vendor == vendorCode, "%d hops for %+v", m.Hops, hit)
+		expect(t, ours == (m.Hops == 0) && hit.Vendor == VendorCode, "%d hops for %+v", m.Hops, hit)
 	}
 }
 

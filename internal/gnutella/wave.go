@@ -15,7 +15,7 @@ const hopWait = 1500 * time.Millisecond
 
 // kindQueryDone tells a FASE node that no more hits will come for a query it sent. The
 // message has the query's GUID, and its payload is the TTL that the query came with.
-var kindQueryDone = protocol.VendorKind{Code: vendorCode, Selector: 256, Version: 1}
+var kindQueryDone = protocol.VendorKind{Code: VendorCode, Selector: 256, Version: 1}
 
 type sentQuery struct {
 	guid protocol.GUID
@@ -55,6 +55,7 @@ func (r *Router) newWave(settled callback) *wave {
 }
 
 func (w *wave) send(l *link, q *routedQuery, ttl uint8) {
+	q.sent++
 	w.router.host.Write(l.id, protocol.Message{GUID: q.guid, TTL: ttl, Hops: q.hops, Body: q.body})
 	switch {
 	case w.settled == nil:

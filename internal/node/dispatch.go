@@ -1,15 +1,13 @@
 package node
 
 import (
+	"fase/internal/gnutella"
 	"fase/internal/search"
 	"fase/protocol"
 )
 
 // maxAnswers is the most files that one query from a FASE searcher is answered with.
 const maxAnswers = 200
-
-// vendorCode names this program in hits.
-var vendorCode = [4]byte{'F', 'A', 'S', 'E'}
 
 // Send sends a message to a FASE node, through its relay if need be.
 func (n *Node) Send(to protocol.Contact, m protocol.Message) {
@@ -60,7 +58,7 @@ func (n *Node) receiveExtension(from protocol.Contact, extension protocol.Extens
 func (n *Node) answer(from protocol.Contact, id protocol.GUID, wire *protocol.Query) {
 	if query, err := search.FromWire(wire); err == nil {
 		all := protocol.Hit{
-			Addr: n.Address(), Vendor: vendorCode, ServentID: protocol.GUID(n.id),
+			Addr: n.Address(), Vendor: gnutella.VendorCode, ServentID: protocol.GUID(n.id),
 			Firewalled: n.Reachability() == Unreachable, Results: search.Answer(n.library, query, maxAnswers),
 		}
 		for _, hit := range all.Split() {

@@ -71,6 +71,8 @@ type Node struct {
 	monitor *monitor.Monitor
 	planner *search.Planner
 	layers  []layer
+	// gnutella is nil unless the node takes part in plain Gnutella.
+	gnutella *Gnutella
 }
 
 // New returns a node that knows nobody yet.
@@ -109,7 +111,12 @@ func (n *Node) Configure(config Config) {
 }
 
 // LibraryChanged must be called after what the node shares has changed.
-func (n *Node) LibraryChanged() { n.engine.KeysChanged() }
+func (n *Node) LibraryChanged() {
+	n.engine.KeysChanged()
+	if n.gnutella != nil {
+		n.gnutella.libraryChanged()
+	}
+}
 
 // Search starts a search.
 func (n *Node) Search(request search.Request) *search.Search { return n.planner.Start(request) }
@@ -120,6 +127,9 @@ func (n *Node) Leave() {
 		n.monitor.Leave()
 	}
 	n.mesh.Leave()
+	if n.gnutella != nil {
+		n.gnutella.Close()
+	}
 }
 
 // Mesh returns the node's view of the network, for reading.

@@ -23,7 +23,9 @@ type seed struct {
 	// named seeds come from the user. The others are remembered, and dialled only when alone.
 	named bool
 	// node is who last answered there.
-	node    protocol.NodeID
+	node protocol.NodeID
+	// plain says that a plain Gnutella peer answered, which the Gnutella layer dials from then on.
+	plain   bool
 	failure error
 	wait    time.Duration
 	// dials counts the dials planned, so that a replaced timer knows it.
@@ -56,6 +58,11 @@ func (n *Node) SetSeeds(named, remembered []netip.AddrPort) {
 		// Remembered peers are tried one by one, since the first to answer is enough.
 		n.dialSeed(s, time.Duration(max(i-len(named), 0))*firstRedial/5)
 	}
+	for _, s := range old {
+		if s.plain && s.named && n.seedAt(s.addr) != s {
+			n.gnutella.Disconnect(s.addr)
+		}
+	}
 }
 
 // Seeds describes the peers that the user named.
@@ -80,7 +87,7 @@ func (n *Node) dialSeed(s *seed, wait time.Duration) {
 	s.dials++
 	dial := s.dials
 	n.host.After(wait, func() {
-		if dial == s.dials && n.seedAt(s.addr) == s && (s.named || n.isAlone()) {
+		if dial == s.dials && n.seedAt(s.addr) == s && !s.plain && (s.named || n.isAlone()) {
 			n.host.Connect(s.addr)
 		}
 	})
@@ -122,8 +129,11 @@ func (n *Node) Met(peer protocol.Contact) {
 	n.redial(s)
 }
 
-// DialFailed takes the failure of a [Host.Connect].
+// DialFailed takes the failure of a [Host.Connect], or of a dial for a Gnutella link.
 func (n *Node) DialFailed(addr netip.AddrPort, err error) {
+	if n.gnutella != nil {
+		n.gnutella.DialFailed(addr)
+	}
 	if s := n.seedAt(addr); s != nil {
 		s.failure = err
 		n.redial(s)

@@ -34,5 +34,8 @@ func (n *Node) meshChanged() {
 		n.checkReachability()
 	}
 	n.updateRelay()
+	if n.gnutella != nil {
+		n.gnutella.announceRole()
+	}
 	n.engine.NetworkChanged()
 }

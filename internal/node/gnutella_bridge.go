@@ -1,0 +1,67 @@
+package node
+
+import (
+	"time"
+
+	"fase/internal/search"
+	"fase/protocol"
+)
+
+const (
+	bridgedFiles   = 100
+	bridgedTimeout = 15 * time.Second
+	// maxBridgedHolders is how many holders a push can still be passed to, at least.
+	maxBridgedHolders = 4096
+)
+
+// bridge runs the searches of plain leaves on the routes that only FASE nodes have.
+type bridge struct {
+	node                *Node
+	holders, oldHolders map[protocol.GUID]protocol.Contact
+}
+
+func (b *bridge) Search(wire *protocol.Query, found func(*protocol.Hit)) (stop func()) {
+	query, err := fromGnutella(wire)
+	if err != nil {
+		return func() {}
+	}
+	// Results come one by one. Those that a holder sent together are put together again.
+	var gathering *protocol.Hit
+	gather := func(result search.Result) {
+		source := result.Source
+		if gathering == nil || gathering.ServentID != source.ServentID {
+			hit := &protocol.Hit{Addr: source.Contact.Addr, ServentID: source.ServentID, Firewalled: source.Firewalled}
+			gathering = hit
+			b.remember(source)
+			b.node.host.After(0, func() {
+				if gathering == hit {
+					gathering = nil
+				}
+				found(hit)
+			})
+		}
+		gathering.Results = append(gathering.Results, result.File)
+	}
+	return b.node.Search(search.Request{
+		Query: query, Limit: bridgedFiles, Timeout: bridgedTimeout,
+		Via:   []search.Via{search.ViaFASE, search.ViaPartition, search.ViaRing},
+		Found: gather, Done: func(search.Summary) {},
+	}).Cancel
+}
+
+func (b *bridge) remember(source search.Source) {
+	if b.holders == nil || len(b.holders) == maxBridgedHolders {
+		b.holders, b.oldHolders = map[protocol.GUID]protocol.Contact{}, b.holders
+	}
+	b.holders[source.ServentID] = source.Contact
+}
+
+func (b *bridge) Push(push *protocol.Push) {
+	holder, known := b.holders[push.ServentID]
+	if !known {
+		holder, known = b.oldHolders[push.ServentID]
+	}
+	if known {
+		b.node.Send(holder, protocol.Message{GUID: b.node.planner.NewGUID(), TTL: 1, Body: push})
+	}
+}
