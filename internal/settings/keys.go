@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/xrash/smetrics"
+
+	"fase/internal/transport/blocklist"
 )
 
 // keys is every setting, in the order shown to users.
@@ -63,6 +65,26 @@ var keys = []Key{
 	{
 		Name: "public", initial: "false", Description: "Join the public Gnutella network, where anyone can search the shares",
 		field: single(boolean, func(s *Settings) *bool { return &s.Public }),
+	},
+	{
+		Name: "port_mapping", initial: "true", Description: "On the public network, ask the router to forward the port by NAT-PMP or UPnP",
+		field: single(boolean, func(s *Settings) *bool { return &s.PortMapping }),
+	},
+	{
+		Name: "udp_caches", initial: knownUDPCaches, Description: "UDP host caches that lead into the public network, as HOST:PORT",
+		field: list(peerAddress, func(s *Settings) *[]string { return &s.UDPCaches }),
+	},
+	{
+		Name: "web_caches", initial: knownWebCaches, Description: "GWebCaches that lead into the public network, as URLs",
+		field: list(webCache, func(s *Settings) *[]string { return &s.WebCaches }),
+	},
+	{
+		Name: "blocked", Description: "IP addresses and ranges to refuse, such as 192.0.2.0/24",
+		field: list(blockedRange, func(s *Settings) *[]blocklist.Range { return &s.Blocked }),
+	},
+	{
+		Name: "block_list", Description: "File of more addresses and ranges to refuse, one a line", IsPath: true,
+		field: single(optionalFile, func(s *Settings) *string { return &s.BlockList }),
 	},
 	{
 		Name: "rescan", initial: "10m", Description: "Time between full scans of the shares, which catch changes that watching missed",

@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"fase/internal/home"
+	"fase/internal/transport/blocklist"
 )
 
 // Auto is the value of a count that the node chooses for itself.
@@ -47,6 +48,11 @@ type Settings struct {
 	Categories  int
 	LAN         bool
 	Public      bool
+	PortMapping bool
+	UDPCaches   []string // host:port
+	WebCaches   []string // URLs
+	Blocked     []blocklist.Range
+	BlockList   string // absolute, or empty
 	Rescan      time.Duration
 }
 

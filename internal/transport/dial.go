@@ -5,6 +5,7 @@ import (
 	"errors"
 	"net"
 	"net/netip"
+	"os"
 
 	"fase/internal/transport/address"
 	"fase/protocol"
@@ -97,7 +98,7 @@ func (t *Transport) dialTCP(ctx context.Context, addr netip.AddrPort, as class) 
 	}
 	tcp, err := dialer.DialContext(ctx, "tcp", addr.String())
 	if err != nil {
-		return nil, err
+		return nil, cause(err)
 	}
 	c, err := t.conns.add(tcp.(*net.TCPConn), as)
 	if err != nil {
@@ -105,6 +106,17 @@ func (t *Transport) dialTCP(ctx context.Context, addr netip.AddrPort, as class) 
 	}
 	c.allow(t.limits.handshake)
 	return c, nil
+}
+
+// cause strips "dial tcp 192.0.2.1:6346: connect:" from an error that people will read.
+func cause(err error) error {
+	if op, ok := errors.AsType[*net.OpError](err); ok {
+		err = op.Err
+	}
+	if call, ok := errors.AsType[*os.SyscallError](err); ok {
+		err = call.Err
+	}
+	return err
 }
 
 // greet is the dialler's side of the handshake.

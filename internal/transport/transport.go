@@ -20,9 +20,10 @@ import (
 
 // Errors that a dial can end in, besides those of the network.
 var (
-	ErrBlocked = errors.New("the address is blocked")
-	ErrSelf    = errors.New("that is this node's own address")
-	ErrBusy    = errors.New("this node has too many connections")
+	ErrBlocked      = errors.New("the address is blocked")
+	ErrLocalAddress = errors.New("it is a local address, and was named by a peer that is not")
+	ErrSelf         = errors.New("that is this node's own address")
+	ErrBusy         = errors.New("this node has too many connections")
 
 	errNoAddress = errors.New("not an address that can be dialled")
 	errPlainPeer = errors.New("the peer does not speak FASE")

@@ -111,3 +111,32 @@ func FuzzParse(f *testing.F) {
 		}
 	})
 }
+
+func TestGuardFollowsTheFileAndFailsClosed(t *testing.T) {
+	var g Guard
+	path := filepath.Join(t.TempDir(), "list")
+	check := func(text, want string, problem bool) {
+		t.Helper()
+		if os.Remove(path); text != "" {
+			if err := os.WriteFile(path, []byte(text), 0o600); err != nil {
+				t.Fatal(err)
+			}
+		}
+		first, again, got := g.Follow(path), g.Follow(path), ""
+		for n := range byte(4) {
+			if g.Blocked(netip.AddrFrom4([4]byte{192, 0, 2, n})) {
+				got += fmt.Sprint(n)
+			}
+		}
+		if got != want || (g.Problem() != nil) != problem || !first || again {
+			t.Errorf("%q blocks %s with %v (read: %v, %v); want %s", text, got, g.Problem(), first, again, want)
+		}
+	}
+	check("192.0.2.1", "1", false)
+	check("", "1", true)
+	check("192.0.2.2\noops", "12", true)
+	check("192.0.2.3\n", "3", false)
+	if g.Follow(""); g.Blocked(netip.MustParseAddr("192.0.2.3")) {
+		t.Error("the list outlived its setting")
+	}
+}

@@ -1,0 +1,33 @@
+package settings
+
+import (
+	"fmt"
+	"strings"
+
+	"fase/internal/transport/blocklist"
+	"fase/internal/transport/bootstrap"
+)
+
+// The caches that gtk-gnutella, WireShare and GnutellaBun ship with.
+const (
+	knownUDPCaches = "1.uhc.gtk-gnutella.nl:19104, 2.uhc.gtk-gnutella.nl:4876, useast.gnutella.dyslexicfish.net:3558, " +
+		"uswest.gnutella.dyslexicfish.net:3558, uk.gnutella.dyslexicfish.net:3558, au.gnutella.dyslexicfish.net:3558"
+	knownWebCaches = "http://wireshare.sourceforge.net/gwc/gwc.php, http://skulls.gwc.dyslexicfish.net/skulls.php, " +
+		"https://www.paper.gwc.dyslexicfish.net/, http://gweb3.4octets.co.uk/gwc.php, http://p2p.findclan.net/skulls.php"
+)
+
+var blockedRange = kind[blocklist.Range]{parse: blocklist.ParseRange, format: blocklist.Range.String}
+
+var webCache = text(func(s string) (string, error) {
+	if s = strings.TrimSpace(s); !bootstrap.IsWebCache(s) {
+		return "", fmt.Errorf(`%q is not a URL such as "http://cache.example/gwc.php"`, s)
+	}
+	return s, nil
+})
+
+var optionalFile = text(func(s string) (string, error) {
+	if s == "" {
+		return "", nil
+	}
+	return folder.parse(s)
+})
