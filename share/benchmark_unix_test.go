@@ -23,6 +23,7 @@ var libraryFiles = flag.Int("files", 100000, "how many files BenchmarkLibrary sh
 func BenchmarkLibrary(b *testing.B) {
 	f := newFixture(b)
 	queries := f.populate(*libraryFiles)
+	withoutLibrary := liveMiB()
 	b.Run("hash", func(b *testing.B) {
 		compare(b, "rhash", []string{"-r", "--sha1", "--tth", f.dir}, func() {
 			f.stop()
@@ -36,11 +37,7 @@ func BenchmarkLibrary(b *testing.B) {
 	b.Run("restart", func(b *testing.B) {
 		compare(b, "find", []string{f.dir, "-printf", "%s %T@\n"}, f.finishScan)
 		f.hashed(0)
-		var memory runtime.MemStats
-		runtime.GC()
-		runtime.GC() // the second empties the pools
-		runtime.ReadMemStats(&memory)
-		b.ReportMetric(float64(memory.HeapAlloc)/(1<<20), "live-MiB")
+		b.ReportMetric(liveMiB()-withoutLibrary, "live-MiB")
 	})
 	for _, kind := range []string{"one word", "two words", "prefixes", "miss"} {
 		b.Run("match "+kind, func(b *testing.B) {
@@ -101,6 +98,14 @@ func compare(b *testing.B, tool string, arguments []string, work func()) {
 	}
 	b.ReportMetric(b.Elapsed().Seconds()/float64(b.N)/wall.Seconds(), "time/"+tool)
 	b.ReportMetric((cpuTime()-before).Seconds()/float64(b.N)/cpu.Seconds(), "cpu/"+tool)
+}
+
+func liveMiB() float64 {
+	var memory runtime.MemStats
+	runtime.GC()
+	runtime.GC() // the second empties the pools
+	runtime.ReadMemStats(&memory)
+	return float64(memory.HeapAlloc) / (1 << 20)
 }
 
 func cpuTime() time.Duration {

@@ -9,7 +9,11 @@ import (
 	"syscall"
 )
 
-const separator = string(filepath.Separator)
+const (
+	separator = string(filepath.Separator)
+	// readFlags never wait for a FIFO, and save package os some system calls.
+	readFlags = os.O_RDONLY | syscall.O_NONBLOCK
+)
 
 // openDirectory opens path as a root that no link leads out of. The added dot makes
 // anything but a directory fail, where opening a FIFO would wait.
@@ -19,7 +23,7 @@ func openDirectory(path string) (*os.Root, error) {
 
 // openRegular opens a regular file. It does not wait if a FIFO has taken the file's place.
 func openRegular(root *os.Root, name string) (*os.File, stamp, error) {
-	file, err := root.OpenFile(name, os.O_RDONLY|syscall.O_NONBLOCK, 0)
+	file, err := root.OpenFile(name, readFlags, 0)
 	if err != nil {
 		return nil, stamp{}, err
 	}
@@ -35,7 +39,7 @@ func openRegular(root *os.Root, name string) (*os.File, stamp, error) {
 }
 
 func readNames(root *os.Root) ([]string, error) {
-	listing, err := root.Open(".")
+	listing, err := root.OpenFile(".", readFlags, 0)
 	if err != nil {
 		return nil, err
 	}

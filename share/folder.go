@@ -106,7 +106,7 @@ func (l *Library) SetFolders(folders []Folder) {
 		}
 	}
 	l.requests++
-	signal(l.relisted)
+	signal(l.rescans)
 }
 
 // Folders returns the state of each shared folder, in the order given to SetFolders.

@@ -15,20 +15,20 @@ func (h *hashers) do(ctx context.Context, j job) []result {
 	if err == nil {
 		defer root.Close()
 	}
-	results := make([]result, len(j.tasks))
+	results, head := make([]result, len(j.tasks)), make([]byte, 0, sampleSize)
 	for i, t := range j.tasks {
 		results[i] = result{task: t, err: err}
 		if err == nil {
-			results[i].err = h.examine(ctx, root, t, &results[i])
+			results[i].err = h.examine(ctx, root, &results[i], head)
 		}
 	}
 	return results
 }
 
-// examine fills in r. It fails with ErrChanged unless the file has the entry's stamp
-// both before and after it is read.
-func (h *hashers) examine(ctx context.Context, root *os.Root, t task, r *result) error {
-	e := t.entry
+// examine fills in r, with head as scratch space. It fails with ErrChanged unless the
+// file has the entry's stamp both before and after it is read.
+func (h *hashers) examine(ctx context.Context, root *os.Root, r *result, head []byte) error {
+	e, donor := r.entry, r.donor
 	if e.state.Load() != waiting {
 		return ErrChanged
 	}
@@ -41,13 +41,13 @@ func (h *hashers) examine(ctx context.Context, root *os.Root, t task, r *result)
 	if before != e.stamp {
 		return ErrChanged
 	}
-	if t.donor != nil && hasSample(file, t.donor.sample) {
-		if r.blocks, err = t.donor.blocks(h.store); err == nil {
-			r.content = t.donor.content
+	if donor != nil && hasSample(file, donor.sample) {
+		if r.blocks, err = donor.blocks(h.store); err == nil {
+			r.content = donor.content
 			return nil
 		}
 	}
-	source := &source{file: file, entry: e, bytesHashed: h.bytesHashed}
+	source := &source{file: file, entry: e, head: head, bytesHashed: h.bytesHashed}
 	digest, err := tiger.HashFile(ctx, source, e.stamp.size)
 	if errors.Is(err, io.ErrUnexpectedEOF) && changed(file, before) {
 		return ErrChanged
@@ -55,7 +55,7 @@ func (h *hashers) examine(ctx context.Context, root *os.Root, t task, r *result)
 		return err
 	}
 	r.blocks = digest.Blocks
-	r.content = content{readTags(file, e.name, e.stamp.size).pack(), digest.SHA1, digest.Root, source.sampler.sum}
+	r.content = content{readTags(source, e.name, e.stamp.size).pack(), digest.SHA1, digest.Root, sampleOf(source.head)}
 	if changed(file, before) {
 		return ErrChanged
 	}
@@ -68,10 +68,11 @@ func changed(file *os.File, before stamp) bool {
 }
 
 // source reads a file for hashing, and stops once the keeper no longer waits for it.
+// It keeps the file's start, which gives the sample and usually holds the tags.
 type source struct {
 	file        *os.File
 	entry       *entry
-	sampler     sampler
+	head        []byte
 	bytesHashed *atomic.Int64
 }
 
@@ -80,7 +81,14 @@ func (s *source) Read(buffer []byte) (int, error) {
 		return 0, ErrChanged
 	}
 	n, err := s.file.Read(buffer)
-	s.sampler.add(buffer[:n])
+	s.head = append(s.head, buffer[:min(n, sampleSize-len(s.head))]...)
 	s.bytesHashed.Add(int64(n))
 	return n, err
+}
+
+func (s *source) ReadAt(buffer []byte, offset int64) (int, error) {
+	if offset >= 0 && offset <= int64(len(s.head)-len(buffer)) {
+		return copy(buffer, s.head[offset:]), nil
+	}
+	return s.file.ReadAt(buffer, offset)
 }

@@ -10,43 +10,25 @@ import (
 // index finds the offered files by ID, by hash and by word.
 type index struct {
 	slots      []slot            // by ID
+	signatures []signature       // by ID; apart from the slots, so that more of them stay in cache
 	byHash     map[uint32]uint32 // the start of a SHA-1 → the first ID of a chain
 	vocabulary vocabulary
 }
 
 type slot struct {
-	entry     *entry
-	signature signature
+	entry *entry
 	// previous and next chain the files whose hashes start alike. Zero ends a chain.
 	previous, next uint32
 }
 
-// signature is a small Bloom filter of how a file's words begin.
-type signature uint64
-
-// signatureOf returns the bits of a word's first three characters, which it has in
-// common with every longer word that it begins. A shorter word has none.
-func signatureOf(word string) signature {
-	var hash uint64
-	count := 0
-	for _, r := range word {
-		hash = (hash + uint64(r)) * 0x9E3779B97F4A7C15
-		if count++; count == 3 {
-			return 1<<(hash>>58) | 1<<(hash>>52&63)
-		}
-	}
-	return 0
-}
-
 func hashKey(sum protocol.SHA1) uint32 { return binary.BigEndian.Uint32(sum[:]) }
 
-// get returns the entry with this ID, or nil. A share's files vanish from here the
-// moment it is unlisted, before the keeper has removed them.
+// get returns the entry with this ID, or nil.
 func (x *index) get(id uint32) *entry {
 	if uint64(id) >= uint64(len(x.slots)) {
 		return nil
 	}
-	if e := x.slots[id].entry; e != nil && e.dir.share.listed {
+	if e := x.slots[id].entry; e != nil && !e.unlisted() {
 		return e
 	}
 	return nil
@@ -68,11 +50,12 @@ func (x *index) withSHA1(sum protocol.SHA1) *entry {
 func (x *index) add(e *entry) {
 	if missing := int(e.id) + 1 - len(x.slots); missing > 0 {
 		x.slots = append(x.slots, make([]slot, missing)...)
+		x.signatures = append(x.signatures, make([]signature, missing)...)
 	}
 	s := slot{entry: e, next: x.byHash[hashKey(e.sha1)]}
 	for word := range strings.FieldsSeq(string(e.appendWords(make([]byte, 0, 256)))) {
 		x.vocabulary.add(word, e.id)
-		s.signature |= signatureOf(word)
+		x.signatures[e.id].add(word)
 	}
 	if s.next != 0 {
 		x.slots[s.next].previous = e.id
@@ -84,7 +67,7 @@ func (x *index) add(e *entry) {
 // word of many removed files in one pass, and must run before the next add.
 func (x *index) remove(e *entry) {
 	s := x.slots[e.id]
-	x.slots[e.id] = slot{}
+	x.slots[e.id], x.signatures[e.id] = slot{}, signature{}
 	if s.next != 0 {
 		x.slots[s.next].previous = s.previous
 	}

@@ -89,8 +89,6 @@ func (k *keeper) step(ctx context.Context) {
 		k.scanSettled()
 	case d := <-k.suspects:
 		k.enqueue(d)
-	case <-k.relisted:
-		k.takeUpFolders()
 	case <-k.rescans:
 		k.takeUpFolders()
 	case <-k.rescanning.rings:

@@ -37,8 +37,7 @@ type Library struct {
 	// addWatch is replaced by tests, to make watches fail.
 	addWatch addWatchFunc
 
-	relisted chan struct{}   // SetFolders has been called
-	rescans  chan struct{}   // Rescan has been called
+	rescans  chan struct{}   // SetFolders or Rescan has been called
 	suspects chan *directory // a file here was not as expected
 	changes  chan struct{}   // Changed is due
 
@@ -90,7 +89,6 @@ func Open(options Options) (*Library, error) {
 	return &Library{
 		options:  options,
 		addWatch: addSystemWatch,
-		relisted: make(chan struct{}, 1),
 		rescans:  make(chan struct{}, 1),
 		suspects: make(chan *directory, 64),
 		changes:  make(chan struct{}, 1),
@@ -100,7 +98,8 @@ func Open(options Options) (*Library, error) {
 }
 
 // Run loads the stored records, then scans, hashes and watches until ctx ends, when it
-// returns nil. It fails only if the records cannot be read. It may be called once.
+// returns nil. It fails only if the records cannot be read. It may be called once,
+// best after SetFolders, lest the records of a long-unused share be taken for abandoned.
 func (l *Library) Run(ctx context.Context) error {
 	if l.started.Swap(true) {
 		return errors.New("cannot run the library twice: open another")

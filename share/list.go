@@ -45,14 +45,18 @@ type Listing struct {
 // Files returns a page of files, and how many there are on all pages. They come share
 // by share and by name, a folder's own files before its subfolders.
 func (l *Library) Files(q Listing) (page []File, total int) {
-	p := newPattern(q.Words)
+	var p pattern
+	p.set(q.Words)
 	below := strings.TrimPrefix(strings.Trim(q.Below, "/")+"/", "/")
+	fits := func(e *entry) bool {
+		return len(p.words) == 0 || l.index.signatures[e.id].covers(p.needs(wordStarts)) && p.fit(e) != noFit
+	}
 	visit := func(d *directory) {
 		if !strings.HasPrefix(d.prefix, below) {
 			return
 		}
 		for _, e := range d.files {
-			if !l.index.has(e) || !p.admits(l.index.slots[e.id].signature) || len(p.words) > 0 && p.fit(e) == noFit {
+			if !l.index.has(e) || !fits(e) {
 				continue
 			}
 			if total++; total > q.Offset && (q.Limit <= 0 || len(page) < q.Limit) {

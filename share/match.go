@@ -1,13 +1,17 @@
 package share
 
 import (
-	"bytes"
 	"math"
 	"slices"
+	"sync"
 )
 
-// maxEstimatedTerms bounds the work of finding a query's rarest word.
-const maxEstimatedTerms = 128
+const (
+	// maxEstimatedTerms bounds the work of finding a query's rarest word.
+	maxEstimatedTerms = 128
+	// maxReusedResults bounds the memory that an idle matcher keeps.
+	maxReusedResults = 1024
+)
 
 // Query asks for the files that have all of some words.
 type Query struct {
@@ -23,108 +27,84 @@ type Query struct {
 // Match returns the files that a query asks for, first those that have all its words
 // whole. A query without words matches nothing.
 func (l *Library) Match(q Query) []File {
-	p := newPattern(q.Words)
-	if len(p.words) == 0 {
+	m := matchers.Get().(*matcher)
+	defer m.release()
+	m.index, m.query = &l.index, q
+	if m.set(q.Words); len(m.words) == 0 {
 		return nil
 	}
 	l.mu.RLock()
 	defer l.mu.RUnlock()
-	m := matcher{index: &l.index, query: q, pattern: p}
-	if m.collect(m.rarestPostings(), wholeWords) {
-		m.seen = map[uint32]bool{}
-		for t := range m.index.vocabulary.withPrefix(m.rarestPrefix()) {
-			if !m.collect(t.postings, wordStarts) {
-				break
-			}
-		}
-	}
-	return m.files
+	m.run()
+	return append([]File(nil), m.files...)
 }
 
-// fit says how well a file's words meet a pattern.
-type fit int
-
-const (
-	noFit fit = iota
-	wordStarts
-	wholeWords
-)
-
-// pattern tests single files against some words.
-type pattern struct {
-	words     []string
-	needles   [][]byte // each word between spaces
-	signature signature
-	scratch   []byte
-}
-
-func newPattern(words []string) *pattern {
-	p := &pattern{}
-	for _, word := range slices.Compact(slices.Sorted(slices.Values(words))) {
-		if word != "" {
-			p.words = append(p.words, word)
-			p.needles = append(p.needles, []byte(" "+word+" "))
-			p.signature |= signatureOf(word)
-		}
-	}
-	return p
-}
-
-func (p *pattern) admits(s signature) bool { return s&p.signature == p.signature }
-
-func (p *pattern) fit(e *entry) fit {
-	if p.scratch == nil {
-		p.scratch = append(make([]byte, 0, 256), ' ')
-	}
-	p.scratch = e.appendWords(p.scratch[:1])
-	result := wholeWords
-	for _, needle := range p.needles {
-		if !bytes.Contains(p.scratch, needle[1:len(needle)-1]) {
-			return noFit // the common case, and quicker to find without the leading space
-		}
-		if result == wholeWords && bytes.Contains(p.scratch, needle) {
-			continue
-		}
-		if !bytes.Contains(p.scratch, needle[:len(needle)-1]) {
-			return noFit
-		}
-		result = wordStarts
-	}
-	return result
-}
-
-// matcher runs one query.
+// matcher runs one query at a time.
 type matcher struct {
-	*pattern
+	pattern
 	index *index
 	query Query
 	seen  map[uint32]bool // a file may have several words with one prefix
 	files []File
 }
 
+var matchers = sync.Pool{New: func() any { return &matcher{seen: map[uint32]bool{}} }}
+
+func (m *matcher) release() {
+	if max(len(m.files), len(m.seen)) <= maxReusedResults {
+		clear(m.seen)
+		m.index, m.query, m.files = nil, Query{}, m.files[:0]
+		matchers.Put(m)
+	}
+}
+
+func (m *matcher) run() {
+	if !m.collect(m.rarestPostings(), wholeWords) {
+		return
+	}
+	for t := range m.index.vocabulary.withPrefix(m.rarestPrefix()) {
+		collected := len(m.words) == 1 && t.word == m.words[0]
+		if !collected && !m.collect(t.postings, wordStarts) {
+			return
+		}
+	}
+}
+
 // collect takes the files among ids that fit just so. It reports whether more are wanted.
 func (m *matcher) collect(ids []uint32, want fit) bool {
-	certain := want == wholeWords && len(m.words) == 1
-	for _, id := range ids {
-		if !m.admits(m.index.slots[id].signature) {
-			continue
-		}
-		e := m.index.get(id)
-		if e == nil || m.seen[id] || !certain && m.fit(e) != want {
-			continue
-		}
-		if m.seen != nil {
-			m.seen[id] = true
-		}
-		if file := e.file(); m.query.Accept == nil || m.query.Accept(file) {
-			if m.files == nil {
-				m.files = make([]File, 0, min(len(ids), max(m.query.Limit, 1)))
+	// Candidates are fetched a few at a time, so that their cache misses overlap.
+	var buffer [16]*entry
+	slots, signatures, needed := m.index.slots, m.index.signatures, m.needs(want)
+	for len(ids) > 0 {
+		candidates := buffer[:0]
+		for ; len(ids) > 0 && len(candidates) < len(buffer); ids = ids[1:] {
+			if id := ids[0]; signatures[id].covers(needed) && slots[id].entry != nil {
+				candidates = append(candidates, slots[id].entry)
 			}
-			if m.files = append(m.files, file); len(m.files) == m.query.Limit {
+		}
+		for _, e := range slices.DeleteFunc(candidates, (*entry).unlisted) {
+			if m.take(e, want) && len(m.files) == m.query.Limit {
 				return false
 			}
 		}
 	}
+	return true
+}
+
+// take adds a candidate to the result, if it belongs there.
+func (m *matcher) take(e *entry, want fit) bool {
+	certain := want == wholeWords && len(m.words) == 1
+	if !certain && (m.seen[e.id] || m.fit(e) != want) {
+		return false
+	}
+	if want == wordStarts {
+		m.seen[e.id] = true
+	}
+	file := e.file()
+	if m.query.Accept != nil && !m.query.Accept(file) {
+		return false
+	}
+	m.files = append(m.files, file)
 	return true
 }
 

@@ -82,6 +82,9 @@ func (r result) record() storage.File {
 func (k *keeper) saveFiles() {
 	if len(k.records.unsaved) > 0 {
 		k.noteWrite(k.options.Store.SaveFiles(k.records.unsaved...))
+		k.records.unsaved = k.records.unsaved[:0]
+	}
+	if k.idle() {
 		k.records.unsaved = nil
 	}
 }

@@ -47,20 +47,10 @@ func (s stamp) unsettled() time.Duration {
 	return 0
 }
 
-// sampler takes the sample of a file as it is read.
-type sampler struct {
-	sum    uint32
-	length int
-}
-
-func (s *sampler) add(data []byte) {
-	head := data[:min(len(data), sampleSize-s.length)]
-	s.sum = crc32.Update(s.sum, crc32.IEEETable, head)
-	s.length += len(head)
-}
+func sampleOf(head []byte) uint32 { return crc32.ChecksumIEEE(head) }
 
 func hasSample(file io.ReaderAt, want uint32) bool {
 	head := make([]byte, sampleSize)
 	n, _ := file.ReadAt(head, 0) // a failed read gives another checksum
-	return crc32.ChecksumIEEE(head[:n]) == want
+	return sampleOf(head[:n]) == want
 }

@@ -116,6 +116,10 @@ func (d *directory) walk(visit func(*directory)) {
 	}
 }
 
+// unlisted lets a share's files vanish the moment that SetFolders leaves it out, before
+// the keeper has removed them from the index.
+func (e *entry) unlisted() bool { return !e.dir.share.listed }
+
 // appendWords appends all the entry's words, some perhaps twice.
 func (e *entry) appendWords(words []byte) []byte {
 	return appendWords(appendWords(append(words, e.dir.words...), e.name), string(e.tags))

@@ -1,6 +1,7 @@
 package share
 
 import (
+	"encoding/binary"
 	"iter"
 	"slices"
 	"sort"
@@ -12,30 +13,54 @@ const pageSize = 64
 
 // term is a word with its postings: the IDs of the files that have it, in no order.
 type term struct {
-	word     string
+	key
 	postings []uint32
 }
 
-// vocabulary holds the terms in order of word, cut into pages. No page is empty.
+// key is a word with its first bytes as a number, which settles most comparisons
+// without a trip to the word's memory.
+type key struct {
+	start uint64
+	word  string
+}
+
+func keyOf(word string) key {
+	var start [8]byte
+	copy(start[:], word)
+	return key{binary.BigEndian.Uint64(start[:]), word}
+}
+
+func (k key) before(other key) bool {
+	return k.start < other.start || k.start == other.start && k.word < other.word
+}
+
+// page is a run of terms. None is empty.
+type page struct {
+	floor key // the words before it belong to earlier pages; unused in the first
+	terms []term
+}
+
+// vocabulary holds the terms in order of word.
 type vocabulary struct {
-	pages [][]term
+	pages []page
 }
 
 // seek returns where word is, or where it belongs.
-func (v *vocabulary) seek(word string) (page, at int, found bool) {
+func (v *vocabulary) seek(word string) (p, at int, found bool) {
 	if len(v.pages) == 0 {
 		return 0, 0, false
 	}
-	page = sort.Search(len(v.pages)-1, func(i int) bool { return v.pages[i+1][0].word > word })
-	terms := v.pages[page]
-	at = sort.Search(len(terms), func(i int) bool { return terms[i].word >= word })
-	return page, at, at < len(terms) && terms[at].word == word
+	k := keyOf(word)
+	p = sort.Search(len(v.pages)-1, func(i int) bool { return k.before(v.pages[i+1].floor) })
+	terms := v.pages[p].terms
+	at = sort.Search(len(terms), func(i int) bool { return !terms[i].before(k) })
+	return p, at, at < len(terms) && terms[at].key == k
 }
 
 // postings returns the IDs of the files that have exactly this word.
 func (v *vocabulary) postings(word string) []uint32 {
-	if page, at, found := v.seek(word); found {
-		return v.pages[page][at].postings
+	if p, at, found := v.seek(word); found {
+		return v.pages[p].terms[at].postings
 	}
 	return nil
 }
@@ -43,8 +68,8 @@ func (v *vocabulary) postings(word string) []uint32 {
 // from yields the terms in order, starting where word is or belongs.
 func (v *vocabulary) from(word string) iter.Seq[term] {
 	return func(yield func(term) bool) {
-		for page, at, _ := v.seek(word); page < len(v.pages); page, at = page+1, 0 {
-			for _, t := range v.pages[page][at:] {
+		for p, at, _ := v.seek(word); p < len(v.pages); p, at = p+1, 0 {
+			for _, t := range v.pages[p].terms[at:] {
 				if !yield(t) {
 					return
 				}
@@ -66,39 +91,39 @@ func (v *vocabulary) withPrefix(prefix string) iter.Seq[term] {
 
 // add posts id under word. A file's words are added together, so a repeat is the last posting.
 func (v *vocabulary) add(word string, id uint32) {
-	page, at, found := v.seek(word)
+	p, at, found := v.seek(word)
 	if found {
-		if t := &v.pages[page][at]; t.postings[len(t.postings)-1] != id {
+		if t := &v.pages[p].terms[at]; t.postings[len(t.postings)-1] != id {
 			t.postings = append(t.postings, id)
 		}
 		return
 	}
 	if len(v.pages) == 0 {
-		v.pages = [][]term{nil}
+		v.pages = []page{{}}
 	}
-	terms := v.pages[page]
+	terms := v.pages[p].terms
 	if len(terms) == cap(terms) { // grow in small steps: doubling would waste megabytes
 		terms = append(make([]term, 0, len(terms)+pageSize/8), terms...)
 	}
-	terms = slices.Insert(terms, at, term{strings.Clone(word), []uint32{id}})
-	v.pages[page] = terms
+	terms = slices.Insert(terms, at, term{keyOf(strings.Clone(word)), []uint32{id}})
+	v.pages[p].terms = terms
 	if len(terms) >= pageSize {
-		v.pages[page] = slices.Clone(terms[:pageSize/2])
-		v.pages = slices.Insert(v.pages, page+1, slices.Clone(terms[pageSize/2:]))
+		v.pages[p].terms = slices.Clone(terms[:pageSize/2])
+		v.pages = slices.Insert(v.pages, p+1, page{terms[pageSize/2].key, slices.Clone(terms[pageSize/2:])})
 	}
 }
 
 // prune drops the postings of word that are dead, and the word if none is left.
 func (v *vocabulary) prune(word string, dead func(id uint32) bool) {
-	page, at, found := v.seek(word)
+	p, at, found := v.seek(word)
 	if !found {
 		return
 	}
-	t := &v.pages[page][at]
+	t := &v.pages[p].terms[at]
 	if t.postings = slices.DeleteFunc(t.postings, dead); len(t.postings) > 0 {
 		return
 	}
-	if v.pages[page] = slices.Delete(v.pages[page], at, at+1); len(v.pages[page]) == 0 {
-		v.pages = slices.Delete(v.pages, page, page+1)
+	if v.pages[p].terms = slices.Delete(v.pages[p].terms, at, at+1); len(v.pages[p].terms) == 0 {
+		v.pages = slices.Delete(v.pages, p, p+1)
 	}
 }

@@ -32,7 +32,7 @@ type watcher struct {
 	errors   <-chan error
 
 	watched  map[string]*directory
-	busy     map[place]time.Time // when each last changed
+	busy     map[place]spell
 	settling alarm
 
 	incomplete bool // a watch has failed since the last full scan began
@@ -45,8 +45,14 @@ type place struct {
 	name string
 }
 
+// spell is a run of changes to one place.
+type spell struct {
+	last    time.Time
+	noticed bool // a scan has had the chance to withdraw the old version
+}
+
 func newWatcher(logger *slog.Logger, addWatch addWatchFunc) *watcher {
-	return &watcher{logger: logger, addWatch: addWatch, watched: map[string]*directory{}, busy: map[place]time.Time{}}
+	return &watcher{logger: logger, addWatch: addWatch, watched: map[string]*directory{}, busy: map[place]spell{}}
 }
 
 func (w *watcher) close() {
@@ -133,7 +139,8 @@ func (w *watcher) touch(d *directory, name string) {
 	if len(w.busy) >= maxBusy && name != ignoreFile && !w.isBusy(d, name) {
 		name = ""
 	}
-	w.busy[place{d, name}] = time.Now()
+	p := place{d, name}
+	w.busy[p] = spell{time.Now(), w.busy[p].noticed}
 	w.settling.set(quietPeriod)
 }
 
@@ -142,17 +149,22 @@ func (w *watcher) isBusy(d *directory, name string) bool {
 	return busy
 }
 
-// scanSettled queues the directories in which something has changed and gone quiet.
+// scanSettled queues the directories in which something has changed and gone quiet, and
+// once those where it goes on changing: the old version must not be offered meanwhile.
 func (k *keeper) scanSettled() {
 	w := k.watcher
 	w.settling.clear()
-	for p, last := range w.busy {
-		if left := quietPeriod - time.Since(last); left > 0 {
-			w.settling.set(max(left, settleInterval))
+	for p, s := range w.busy {
+		left := quietPeriod - time.Since(s.last)
+		if left <= 0 || !s.noticed {
+			k.enqueue(p.dir)
+		}
+		if left <= 0 {
+			delete(w.busy, p)
 			continue
 		}
-		delete(w.busy, p)
-		k.enqueue(p.dir)
+		w.busy[p] = spell{s.last, true}
+		w.settling.set(max(left, settleInterval))
 	}
 }
 

@@ -1,8 +1,10 @@
 package share
 
 import (
+	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"sync/atomic"
 	"syscall"
@@ -19,8 +21,9 @@ func (f *fixture) watchLog() *logBuffer {
 	var log logBuffer
 	f.prepare = func(l *Library) {
 		l.addWatch = func(w *fsnotify.Watcher, path string) error {
-			defer log.Write([]byte(filepath.ToSlash(path) + "\n")) //nolint:errcheck // a buffer
-			return w.Add(path)
+			err := w.Add(path)
+			fmt.Fprintln(&log, filepath.ToSlash(path))
+			return err
 		}
 	}
 	return &log
@@ -83,13 +86,13 @@ func TestDeletedFileLeavesNoWords(t *testing.T) {
 	})
 }
 
-func TestBusyFileDoesNotHoldUpItsNeighbour(t *testing.T) {
+func TestBusyFileIsWithdrawnAndDoesNotHoldUpItsNeighbour(t *testing.T) {
 	t.Parallel()
-	f := newFixture(t).start()
+	f := newFixture(t, "busy").start()
 	f.write("quiet", "quiet")
-	testenv.Eventually(t, "the quiet file is offered", func() bool {
+	testenv.Eventually(t, "only the quiet file is offered", func() bool {
 		f.write("busy", time.Now().String())
-		return len(f.Match(Query{Words: []string{"quiet"}})) == 1
+		return slices.Equal(f.offered(), []string{"quiet"})
 	})
 }
 
