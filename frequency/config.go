@@ -1,11 +1,13 @@
 package frequency
 
+import "fase/protocol"
+
 // Config holds the settings that may change while a node runs. With its three switches
 // off, an engine behaves as the FASE thesis describes.
 type Config struct {
-	// Replicas is how many nodes store each pointer, backups aside.
+	// Replicas is how many nodes store each pointer, backups aside: 1 to [protocol.MaxReplicas].
 	Replicas int
-	// Walkers is how many walkers a search runs side by side.
+	// Walkers is how many walkers a search runs side by side: at least 1.
 	Walkers int
 
 	// UseContacts lets a walk jump to a remembered contact of the frequency, instead of
@@ -26,6 +28,12 @@ func DefaultConfig() Config {
 	config := ThesisConfig()
 	config.UseContacts, config.StoreSuccessively, config.BackupsAnswer = true, true, true
 	return config
+}
+
+// usable brings the numbers into the range that walks can carry.
+func (c Config) usable() Config {
+	c.Replicas, c.Walkers = min(max(c.Replicas, 1), protocol.MaxReplicas), max(c.Walkers, 1)
+	return c
 }
 
 // copiesSearched returns how many copies of a pointer can answer a walker.

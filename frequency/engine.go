@@ -72,7 +72,7 @@ type Engine struct {
 // New returns an engine that has published nothing yet; see [Engine.KeysChanged].
 func New(o Options) *Engine {
 	e := &Engine{
-		host: o.Host, members: o.Members, rand: o.Rand, config: o.Config, stored: o.Stored,
+		host: o.Host, members: o.Members, rand: o.Rand, config: o.Config.usable(), stored: o.Stored,
 		seen:     recent.NewSet[protocol.GUID](maxSeenSearches),
 		parked:   map[protocol.WalkerID]*protocol.Walk{},
 		searches: map[protocol.GUID]*Search{},
@@ -90,6 +90,7 @@ func (e *Engine) expire() {
 
 // Configure applies new settings.
 func (e *Engine) Configure(config Config) {
+	config = config.usable()
 	replicasChanged := config.Replicas != e.config.Replicas
 	e.config = config
 	if replicasChanged {
@@ -132,6 +133,8 @@ func (e *Engine) Undelivered(to protocol.Contact, message protocol.Extension) {
 		again.Visited = again.Visited.With(to.ID, walkTrail)
 		e.forwardWalker(again)
 	case *protocol.Report:
-		delete(e.parked, message.Walker)
+		if walk := e.parked[message.Walker]; walk != nil && to.SpeaksFor(walk.Searcher) {
+			delete(e.parked, message.Walker)
+		}
 	}
 }

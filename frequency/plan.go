@@ -24,7 +24,7 @@ type plan struct {
 
 // HopBudget returns how many hops a search makes in all before it gives up, in a
 // network of size nodes whose lowest frequency count is count.
-func (c Config) HopBudget(size, count int) int { return c.plan(size, count).budget }
+func (c Config) HopBudget(size, count int) int { return c.usable().plan(size, max(count, 1)).budget }
 
 func (c Config) plan(size, count int) plan {
 	switch {

@@ -34,13 +34,18 @@ func (e *Engine) isSparse(walk protocol.Replicate) bool {
 }
 
 func (e *Engine) storeReplica(walk *protocol.Replicate) {
+	expires := e.host.Now().Add(walk.Lifetime)
 	if held := e.store.Get(walk.Pointer.ID()); held != nil {
+		// The lifetime is not signed, so whoever came first may have cut it short.
+		if expires.After(held.Expires) {
+			held.Expires = expires
+		}
 		if !held.Backup {
 			walk.Stored++
 		}
 		return
 	}
-	added := e.store.Add(walk.Pointer, e.host.Now().Add(walk.Lifetime))
+	added := e.store.Add(walk.Pointer, expires)
 	if added == nil {
 		return
 	}

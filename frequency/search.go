@@ -33,6 +33,8 @@ type Search struct {
 	messages int
 	// entries are the legs' first hops, which later legs avoid.
 	entries protocol.Trail
+	// referrers have named their holders.
+	referrers map[protocol.NodeID]bool
 }
 
 // leg is one walk from the searcher.
@@ -48,7 +50,7 @@ type leg struct {
 // refer for each holder named, repeats included, and exhausted when the last walker has
 // ended. Neither is called before Search returns or after [Search.Stop].
 func (e *Engine) Search(id protocol.GUID, key Key, refer func(Referral), exhausted func()) *Search {
-	s := &Search{engine: e, id: id, key: key, refer: refer, exhausted: exhausted}
+	s := &Search{engine: e, id: id, key: key, refer: refer, exhausted: exhausted, referrers: map[protocol.NodeID]bool{}}
 	e.searches[id] = s
 	e.host.After(0, s.start)
 	return s
@@ -137,7 +139,9 @@ func (s *Search) onReport(from protocol.Contact, report *protocol.Report, l *leg
 	if s.messages++; !report.Ended {
 		s.messages++
 	}
-	s.referAll(report.Holders, from, l.earlierHops+l.hops)
+	if len(report.Holders) > 0 && l.reports <= l.budget+1 && s.admitReferrer(from) {
+		s.referAll(report.Holders, from, l.earlierHops+l.hops)
+	}
 	switch {
 	case s.stopped() || l.ended:
 		return false
@@ -149,6 +153,19 @@ func (s *Search) onReport(from protocol.Contact, report *protocol.Report, l *leg
 		s.watch(l)
 		return true
 	}
+}
+
+// admitReferrer lets a node name holders once, as an honest one does. Otherwise a single
+// liar could fill the search, and have the searcher dial any number of addresses.
+func (s *Search) admitReferrer(from protocol.Contact) bool {
+	id := from.ID
+	if !from.SpeaksFor(protocol.Contact{ID: id, Relay: s.engine.host.Self().Relay}) {
+		// A relay that we did not choose can make up senders.
+		id = from.Relay.ID
+	}
+	first := !s.referrers[id]
+	s.referrers[id] = true
+	return first
 }
 
 func (s *Search) endLeg(l *leg, replace bool) {

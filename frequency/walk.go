@@ -86,8 +86,11 @@ func (e *Engine) forwardWalker(walk protocol.Walk) (protocol.Contact, bool) {
 func (e *Engine) holdersOf(key Key, searcher protocol.NodeID) []protocol.Contact {
 	var holders []protocol.Contact
 	probe, now := newProbe(key), e.host.Now()
+	// Each holder counts once, or one with many pointers could crowd out the rest.
+	named := map[protocol.NodeID]bool{searcher: true}
 	for _, c := range e.store.copies {
-		if probe.matches(c.Pointer) && (e.config.BackupsAnswer || !c.Backup) && now.Before(c.Expires) && c.Pointer.Holder.ID != searcher {
+		if probe.matches(c.Pointer) && (e.config.BackupsAnswer || !c.Backup) && now.Before(c.Expires) && !named[c.Pointer.Holder.ID] {
+			named[c.Pointer.Holder.ID] = true
 			holders = append(holders, c.Pointer.Holder)
 		}
 	}

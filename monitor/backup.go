@@ -12,6 +12,7 @@ const backupHops = 16
 // counts as the partner without an acknowledgement, since it nearly always is.
 func (m *Monitor) BackUp(primary *frequency.Copy, visited protocol.Trail) {
 	primary.Backup = false
+	m.backedUp[primary.Pointer.ID()] = m.host.Now()
 	primary.Partner = m.forwardBackup(m.newBackup(primary, visited))
 }
 
@@ -61,8 +62,12 @@ func (m *Monitor) keep(backup protocol.Backup) *frequency.Copy {
 	return m.store.Add(backup.Pointer, m.host.Now().Add(backup.Lifetime))
 }
 
+// onPaired takes one answer for each backup just sent. If any node could claim to be the
+// partner at any time, the true backup would be told that it is not wanted.
 func (m *Monitor) onPaired(from protocol.Contact, paired *protocol.Paired) {
-	if c := m.store.Get(paired.Pointer); c != nil && !c.Backup {
+	sent, expected := m.backedUp[paired.Pointer]
+	delete(m.backedUp, paired.Pointer)
+	if c := m.store.Get(paired.Pointer); c != nil && !c.Backup && expected && m.host.Now().Sub(sent) < replyTimeout {
 		c.Partner = from
 	}
 }
@@ -74,6 +79,7 @@ func (m *Monitor) redirectBackup(failed protocol.Contact, undelivered *protocol.
 	if backup.Primary != nil || backup.Handover {
 		m.forwardBackup(backup)
 	} else if c := m.store.Get(backup.Pointer.ID()); c != nil && c.Partner.ID == failed.ID {
+		m.backedUp[c.Pointer.ID()] = m.host.Now()
 		c.Partner = m.forwardBackup(backup)
 	}
 }

@@ -49,10 +49,14 @@ func (m *Monitor) checkPartners() {
 	m.round++
 	now := m.host.Now()
 	maps.DeleteFunc(m.confirmed, func(_ protocol.NodeID, at time.Time) bool { return now.Sub(at) >= confirmationLifetime })
+	maps.DeleteFunc(m.backedUp, func(_ protocol.PointerID, at time.Time) bool { return now.Sub(at) >= replyTimeout })
 
 	pairings := m.partners()
 	for _, p := range pairings {
-		m.awaited[p.partner.ID] = m.round
+		// With a short interval, the oldest unanswered check is the one to time out.
+		if _, owes := m.awaited[p.partner.ID]; !owes {
+			m.awaited[p.partner.ID] = m.round
+		}
 		for _, batch := range p.batches() {
 			m.host.Send(p.partner, &protocol.Check{Pointers: batch})
 		}

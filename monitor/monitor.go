@@ -27,16 +27,20 @@ type Monitor struct {
 	inquiries map[protocol.NodeID]*inquiry
 	// confirmed has when holders last answered. Old entries go at each round.
 	confirmed map[protocol.NodeID]time.Time
-	left      bool
+	// backedUp has when backups went out that may yet be answered by a Paired. Old entries go likewise.
+	backedUp map[protocol.PointerID]time.Time
+	left     bool
 }
 
 // New starts monitoring an engine, which must pass new primaries to [Monitor.BackUp].
+// The interval must be positive.
 func New(host frequency.Host, engine *frequency.Engine, random *rand.Rand, interval time.Duration) *Monitor {
 	m := &Monitor{
 		host: host, engine: engine, store: engine.Store(), interval: interval,
 		awaited:   map[protocol.NodeID]int{},
 		inquiries: map[protocol.NodeID]*inquiry{},
 		confirmed: map[protocol.NodeID]time.Time{},
+		backedUp:  map[protocol.PointerID]time.Time{},
 	}
 	// Nodes that start together should not check together.
 	host.After(time.Duration(random.Int64N(int64(interval))), m.checkPartners)

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
+	"slices"
 	"time"
 )
 
@@ -88,6 +89,8 @@ func (p *Pointer) fields(c *codec) {
 }
 
 func (p *Pointer) validate() error {
+	// A stored pointer must not keep a padded message in memory, where Size would not count it.
+	p.signed = slices.Clone(p.signed)
 	key, err := p.open()
 	if err != nil {
 		return err

@@ -71,7 +71,8 @@ func (m *Mesh) estimateSize() int {
 	if median := sizes[len(sizes)/2]; median > smallNetwork {
 		return median
 	}
-	return max(own, len(m.neighbours)+1)
+	// The cap keeps made-up sightings from outvoting the neighbours.
+	return max(min(own, smallNetwork), len(m.neighbours)+1)
 }
 
 // followSize returns the automatic count, keeping the current one while it is near enough.

@@ -6,9 +6,6 @@ import (
 	"fase/protocol"
 )
 
-// maxAnswers is the most files that one query from a FASE searcher is answered with.
-const maxAnswers = 200
-
 // Send sends a message to a FASE node, through its relay if need be.
 func (n *Node) Send(to protocol.Contact, m protocol.Message) {
 	switch {
@@ -17,7 +14,17 @@ func (n *Node) Send(to protocol.Contact, m protocol.Message) {
 	case to.Relay == nil || to.Relay.ID == n.id || n.mesh.IsNeighbour(to.ID):
 		n.host.Send(to, m)
 	default:
-		n.host.Send(*to.Relay, protocol.Extend(&protocol.Relay{Stage: protocol.RelayForward, Peer: to.ID, Message: m}))
+		n.sendRelayed(*to.Relay, protocol.RelayForward, to.ID, m)
+	}
+}
+
+// reply answers the way a message came. A relay can forge the sender, so going straight
+// to a neighbour of that name would let it aim a long answer at a third party.
+func (n *Node) reply(to protocol.Contact, m protocol.Message) {
+	if to.Relay == nil {
+		n.Send(to, m)
+	} else {
+		n.sendRelayed(*to.Relay, protocol.RelayForward, to.ID, m)
 	}
 }
 
@@ -59,13 +66,13 @@ func (n *Node) answer(from protocol.Contact, id protocol.GUID, wire *protocol.Qu
 	if query, err := search.FromWire(wire); err == nil {
 		all := protocol.Hit{
 			Addr: n.Address(), Vendor: gnutella.VendorCode, ServentID: protocol.GUID(n.id),
-			Firewalled: n.Reachability() == Unreachable, Results: search.Answer(n.library, query, maxAnswers),
+			Firewalled: n.Reachability() == Unreachable, Results: search.Answer(n.library, query, search.MaxAnswers),
 		}
 		for _, hit := range all.Split() {
-			n.Send(from, protocol.Message{GUID: id, TTL: 1, Body: hit})
+			n.reply(from, protocol.Message{GUID: id, TTL: 1, Body: hit})
 		}
 	}
-	n.Send(from, protocol.Extend(&protocol.Answered{Query: id}))
+	n.reply(from, protocol.Extend(&protocol.Answered{Query: id}))
 }
 
 // Undelivered takes back a message that the host could not send.

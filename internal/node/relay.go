@@ -6,7 +6,7 @@ import "fase/protocol"
 // only links that are open, one of them a neighbour's, and replies retrace the way. So
 // nobody can make it dial, or aim an answer at a third party.
 func (n *Node) onRelay(from protocol.Contact, relay *protocol.Relay) {
-	if !mayBeRelayed(relay.Message) {
+	if relay.Peer == n.id || !mayBeRelayed(relay.Message) {
 		return
 	}
 	peer := protocol.Contact{ID: relay.Peer, Relay: &from}
@@ -17,10 +17,18 @@ func (n *Node) onRelay(from protocol.Contact, relay *protocol.Relay) {
 		n.takeBack(peer, relay.Message)
 	case protocol.RelayForward:
 		if n.host.Linked(relay.Peer) && (n.mesh.IsNeighbour(relay.Peer) || n.mesh.IsNeighbour(from.ID)) {
-			n.host.Send(protocol.Contact{ID: relay.Peer}, protocol.Extend(&protocol.Relay{Stage: protocol.RelayDeliver, Peer: from.ID, Message: relay.Message}))
+			n.sendRelayed(protocol.Contact{ID: relay.Peer}, protocol.RelayDeliver, from.ID, relay.Message)
 		} else {
-			n.host.Send(from, protocol.Extend(&protocol.Relay{Stage: protocol.RelayReturn, Peer: relay.Peer, Message: relay.Message}))
+			n.sendRelayed(from, protocol.RelayReturn, relay.Peer, relay.Message)
 		}
+	}
+}
+
+// sendRelayed drops a message that has outgrown the limit in its new wrapping. The
+// receiver would close the link over it, so anyone could part a node from its relay.
+func (n *Node) sendRelayed(to protocol.Contact, stage protocol.RelayStage, peer protocol.NodeID, m protocol.Message) {
+	if wrapped := protocol.Extend(&protocol.Relay{Stage: stage, Peer: peer, Message: m}); wrapped.Size() <= protocol.MaxPayload {
+		n.host.Send(to, wrapped)
 	}
 }
 

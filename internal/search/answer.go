@@ -7,6 +7,10 @@ import (
 	"fase/share"
 )
 
+// MaxAnswers is the most files that a holder offers for one query, and that a searcher
+// takes from one holder.
+const MaxAnswers = 200
+
 // Library is what a node shares. It is safe for concurrent use and never waits for a disk.
 type Library interface {
 	Match(share.Query) []share.File

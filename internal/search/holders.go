@@ -45,7 +45,9 @@ func (s *Search) Refer(r Referral) {
 		s.referred = append(s.referred, h)
 		s.advance()
 	case known.state <= asking && !known.referral.Holder.Equal(r.Holder) && len(known.others) < maxWaysToHolder:
-		known.others = append(known.others, r)
+		if !slices.ContainsFunc(known.others, func(other Referral) bool { return other.Holder.Equal(r.Holder) }) {
+			known.others = append(known.others, r)
+		}
 	}
 }
 
@@ -88,12 +90,14 @@ func (s *Search) ask(h *holder) {
 
 func (s *Search) onHit(h *holder, hit *protocol.Hit) {
 	h.run.messages++
-	h.referral.Results += len(hit.Results)
+	taken := *hit
+	taken.Results = hit.Results[:min(len(hit.Results), MaxAnswers-h.referral.Results)]
+	h.referral.Results += len(taken.Results)
 	from := h.referral.Holder
 	if !from.Addr.IsValid() {
 		from.Addr = hit.Addr
 	}
-	s.collect(h.run, hit, from, protocol.GUID(from.ID))
+	s.collect(h.run, &taken, from, protocol.GUID(from.ID))
 }
 
 func (s *Search) settle(h *holder, state holderState) {
