@@ -90,6 +90,30 @@ var keys = []Key{
 		Name: "rescan", initial: "10m", Description: "Time between full scans of the shares, which catch changes that watching missed",
 		field: single(duration(time.Second, 30*24*time.Hour), func(s *Settings) *time.Duration { return &s.Rescan }),
 	},
+	{
+		Name: "download_limit", initial: "unlimited", Description: "Bytes a second for all downloads together, such as 2MB",
+		field: single(byteRate, func(s *Settings) *int64 { return &s.DownloadLimit }),
+	},
+	{
+		Name: "upload_limit", initial: "unlimited", Description: "Bytes a second for all uploads together, such as 500kB",
+		field: single(byteRate, func(s *Settings) *int64 { return &s.UploadLimit }),
+	},
+	{
+		Name: "upload_slots", initial: "8", Description: "Uploads at once, 1 to 200; further peers wait in a queue",
+		field: single(number(1, 200), func(s *Settings) *int { return &s.UploadSlots }),
+	},
+	{
+		Name: "browsing", initial: "true", Description: "Let other nodes list all shared files",
+		field: single(boolean, func(s *Settings) *bool { return &s.Browsing }),
+	},
+	{
+		Name: "share_downloads", initial: "false", Description: "Share the download folder, with everything in it",
+		field: single(boolean, func(s *Settings) *bool { return &s.ShareDownloads }),
+	},
+	{
+		Name: "share_partial", initial: "false", Description: "Upload the verified parts of files that are still downloading",
+		field: single(boolean, func(s *Settings) *bool { return &s.SharePartial }),
+	},
 }
 
 // ErrUnknownKey means that no setting has the name asked for.

@@ -54,6 +54,13 @@ type Settings struct {
 	Blocked     []blocklist.Range
 	BlockList   string // absolute, or empty
 	Rescan      time.Duration
+
+	DownloadLimit  int64 // bytes per second, or 0 for none
+	UploadLimit    int64
+	UploadSlots    int
+	Browsing       bool
+	ShareDownloads bool
+	SharePartial   bool
 }
 
 // Share is a shared folder.
