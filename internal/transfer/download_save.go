@@ -32,7 +32,7 @@ func (d *download) checkpoint(now time.Time) {
 	if s.last.IsZero() {
 		s.last = now
 	}
-	if !s.dirty || s.running || now.Sub(s.last) < saveInterval && s.unsaved < saveBytes {
+	if !s.dirty || s.running || now.Sub(s.last) < saveInterval && s.unsaved < d.queue.saveBytes {
 		return
 	}
 	s.dirty, s.unsaved, s.last, s.running = false, 0, now, true

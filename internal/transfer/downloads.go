@@ -67,7 +67,9 @@ type Downloads struct {
 	searches     chan struct{}
 	throttle     throttle.Throttle
 	sharePartial atomic.Bool
-	openPartial  func(path string) (partialFile, error)
+	// Tests replace these two.
+	openPartial func(path string) (partialFile, error)
+	saveBytes   int64
 
 	// control lets one command at a time start and stop goroutines, which may wait for the disk.
 	control sync.Mutex
@@ -90,7 +92,7 @@ func NewDownloads(options DownloadOptions) (*Downloads, error) {
 	}
 	q := &Downloads{
 		options: options, hosts: newHosts(options.Dial), searches: make(chan struct{}, maxSearches),
-		openPartial: openPartial, items: map[uint64]*item{},
+		openPartial: openPartial, saveBytes: saveBytes, items: map[uint64]*item{},
 	}
 	for _, record := range records {
 		q.items[record.ID], q.lastID = newItem(record), max(q.lastID, record.ID)
