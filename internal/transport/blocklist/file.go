@@ -98,22 +98,15 @@ func Parse(data []byte) ([]Range, error) {
 func parseLine(line string) (Range, error) {
 	line = strings.TrimSpace(strings.Map(visible, line))
 	entry := withoutComment(line)
-	if entry == "" {
+	if strings.Trim(entry, ",") == "" {
 		return Range{}, nil
+	}
+	if r, ok := parseEMule(line); ok {
+		return r, nil
 	}
 	r, err := ParseRange(entry)
 	if err == nil {
 		return r, nil
-	}
-	if fields := strings.SplitN(line, ",", 3); len(fields) > 1 {
-		r, rangeErr := ParseRange(fields[0])
-		level, levelErr := strconv.Atoi(strings.TrimSpace(fields[1]))
-		if rangeErr == nil && levelErr == nil {
-			if level > highestBlockedLevel {
-				return Range{}, nil
-			}
-			return r, nil
-		}
 	}
 	// A name can hold anything, colons and comment marks included, so each colon is tried.
 	const mostColons = 16
@@ -130,6 +123,20 @@ func parseLine(line string) (Range, error) {
 	return Range{}, err
 }
 
+// parseEMule also takes the separators that a spreadsheet may have put in.
+func parseEMule(line string) (Range, bool) {
+	fields := strings.FieldsFunc(line, func(r rune) bool { return r == ',' || r == ';' || r == '\t' })
+	if len(fields) < 2 || !strings.Contains(fields[0], "-") {
+		return Range{}, false
+	}
+	r, rangeErr := ParseRange(fields[0])
+	level, levelErr := strconv.ParseUint(strings.TrimSpace(fields[1]), 10, 8)
+	if level > highestBlockedLevel {
+		r = Range{}
+	}
+	return r, rangeErr == nil && levelErr == nil
+}
+
 func withoutComment(line string) string {
 	for _, mark := range []string{"#", ";", "//"} {
 		line, _, _ = strings.Cut(line, mark)
@@ -137,10 +144,10 @@ func withoutComment(line string) string {
 	return strings.TrimSpace(line)
 }
 
-// visible undoes what pasting from a web page, or joining two files, does to a line.
+// visible undoes what a spreadsheet, a web page or joining two files does to a line.
 func visible(r rune) rune {
 	switch r {
-	case '\ufeff', '\u200b':
+	case '\ufeff', '\u200b', '"':
 		return -1
 	case '\u2013':
 		return '-'
