@@ -9,8 +9,8 @@
 // One goroutine, the keeper, makes every change, a small step at a time:
 //
 //  1. Watching (watch.go) collects the paths that the system reports, and releases each
-//     once it has been quiet for half a second. Events are only hints about where to
-//     look, so a lost one costs a delay: a periodic rescan looks everywhere.
+//     once it has been quiet for half a second (debounce.go). Events are only hints about
+//     where to look, so a lost one costs a delay: a periodic rescan looks everywhere.
 //  2. Scanning (scan.go) compares one directory with its node in the tree (tree.go),
 //     leaving out what the ignore rules (ignore.go) keep private. A file whose stamp
 //     (stamp.go) is unchanged keeps its entry. Any other gets a new one.

@@ -83,8 +83,8 @@ func (k *keeper) step(ctx context.Context) {
 		k.receive(results)
 	case event := <-k.watcher.events:
 		k.watcher.note(event)
-	case err := <-k.watcher.errors:
-		k.eventsLost(err)
+	case <-k.watcher.lost:
+		k.eventsLost()
 	case <-k.watcher.settling.rings:
 		k.scanSettled()
 	case d := <-k.suspects:

@@ -4,19 +4,10 @@ import (
 	"errors"
 	"log/slog"
 	"path/filepath"
+	"sync"
 	"syscall"
-	"time"
 
 	"github.com/fsnotify/fsnotify"
-)
-
-const (
-	// quietPeriod is how long a file must be left alone before it is looked at.
-	quietPeriod = 500 * time.Millisecond
-	// settleInterval is how often the busy files are checked for quiet.
-	settleInterval = 100 * time.Millisecond
-	// maxBusy bounds the files that are timed singly. Past it, their directories are timed.
-	maxBusy = 16384
 )
 
 type addWatchFunc func(w *fsnotify.Watcher, path string) error
@@ -29,7 +20,8 @@ type watcher struct {
 	system   *fsnotify.Watcher // nil until the first folder is watched
 	addWatch addWatchFunc
 	events   <-chan fsnotify.Event
-	errors   <-chan error
+	lost     chan struct{} // events have been missed
+	draining sync.WaitGroup
 
 	watched  map[string]*directory
 	busy     map[place]spell
@@ -39,25 +31,20 @@ type watcher struct {
 	warned     bool
 }
 
-// place is a name in a directory. An empty name stands for the directory.
-type place struct {
-	dir  *directory
-	name string
-}
-
-// spell is a run of changes to one place.
-type spell struct {
-	last    time.Time
-	noticed bool // a scan has had the chance to withdraw the old version
-}
-
 func newWatcher(logger *slog.Logger, addWatch addWatchFunc) *watcher {
-	return &watcher{logger: logger, addWatch: addWatch, watched: map[string]*directory{}, busy: map[place]spell{}}
+	return &watcher{
+		logger:   logger,
+		addWatch: addWatch,
+		lost:     make(chan struct{}, 1),
+		watched:  map[string]*directory{},
+		busy:     map[place]spell{},
+	}
 }
 
 func (w *watcher) close() {
 	if w.system != nil {
 		w.system.Close()
+		w.draining.Wait()
 	}
 }
 
@@ -82,9 +69,21 @@ func (w *watcher) open() error {
 	}
 	system, err := fsnotify.NewBufferedWatcher(batchSize)
 	if err == nil {
-		w.system, w.events, w.errors = system, system.Events, system.Errors
+		w.system, w.events = system, system.Events
+		w.draining.Go(w.drainErrors)
 	}
 	return err
+}
+
+// drainErrors needs a goroutine of its own: fsnotify sends some errors while it holds
+// the lock that Add and Remove take, so the keeper would wait for itself.
+func (w *watcher) drainErrors() {
+	for err := range w.system.Errors {
+		if !errors.Is(err, syscall.EINVAL) { // only a moved folder that was then deleted
+			w.logger.Debug("missed changes in the shared folders; rescanning", "reason", err)
+			signal(w.lost)
+		}
+	}
 }
 
 func (w *watcher) warn(location string, err error) {
@@ -134,43 +133,8 @@ func (w *watcher) note(event fsnotify.Event) {
 	}
 }
 
-// touch has d scanned once name has been quiet for a while.
-func (w *watcher) touch(d *directory, name string) {
-	if len(w.busy) >= maxBusy && name != ignoreFile && !w.isBusy(d, name) {
-		name = ""
-	}
-	p := place{d, name}
-	w.busy[p] = spell{time.Now(), w.busy[p].noticed}
-	w.settling.set(quietPeriod)
-}
-
-func (w *watcher) isBusy(d *directory, name string) bool {
-	_, busy := w.busy[place{d, name}]
-	return busy
-}
-
-// scanSettled queues the directories in which something has changed and gone quiet, and
-// once those where it goes on changing: the old version must not be offered meanwhile.
-func (k *keeper) scanSettled() {
-	w := k.watcher
-	w.settling.clear()
-	for p, s := range w.busy {
-		left := quietPeriod - time.Since(s.last)
-		if left <= 0 || !s.noticed {
-			k.enqueue(p.dir)
-		}
-		if left <= 0 {
-			delete(w.busy, p)
-			continue
-		}
-		w.busy[p] = spell{s.last, true}
-		w.settling.set(max(left, settleInterval))
-	}
-}
-
 // eventsLost starts afresh after the system's queue has overflowed, or any other error.
-func (k *keeper) eventsLost(err error) {
-	k.options.Logger.Debug("missed changes in the shared folders; rescanning", "reason", err)
+func (k *keeper) eventsLost() {
 	for _, s := range k.current {
 		k.watcher.removeTree(s.root)
 	}

@@ -118,6 +118,18 @@ func TestWatchLimitWarnsOnceAndRescanFindsTheFile(t *testing.T) {
 	}
 }
 
+func TestWatcherErrorsAreReadWhileTheKeeperIsBusy(t *testing.T) {
+	t.Parallel()
+	f := newFixture(t, "song")
+	f.prepare = func(l *Library) {
+		l.addWatch = func(w *fsnotify.Watcher, path string) error {
+			w.Errors <- syscall.EINVAL // as fsnotify may, before it lets Add go on
+			return w.Add(path)
+		}
+	}
+	f.start().offers("song")
+}
+
 func TestOverflowCausesARescan(t *testing.T) {
 	t.Parallel()
 	f := newFixture(t)
