@@ -20,6 +20,8 @@ import (
 const (
 	recordMagic      = "\xfa\x5eR1"
 	recordHeaderSize = 23
+	// maxSealedSize bounds what a damaged length can make salvage read.
+	maxSealedSize = 64 << 20
 )
 
 var castagnoli = crc32.MakeTable(crc32.Castagnoli)
@@ -43,22 +45,19 @@ func (r record) seal() []byte {
 	return b
 }
 
-// measure reads the header at the start of b: the length of the key, and of the sealed value.
-func measure(b []byte) (keySize, sealedSize int, ok bool) {
-	if len(b) < recordHeaderSize || string(b[:4]) != recordMagic {
-		return 0, 0, false
-	}
-	size := recordHeaderSize + uint64(binary.BigEndian.Uint32(b[18:])) + uint64(b[22])
-	if size > uint64(len(b)) {
-		return 0, 0, false
-	}
-	return int(binary.BigEndian.Uint16(b[16:])), int(size), true
+// measure reads a header: the length of the key, and of the sealed value.
+func measure(header []byte) (keySize, sealedSize int64) {
+	valueSize := int64(binary.BigEndian.Uint32(header[18:]))
+	return int64(binary.BigEndian.Uint16(header[16:])), recordHeaderSize + int64(header[22]) + valueSize
 }
 
 // unseal checks a stored value. The record shares memory with key and sealed.
 func unseal(key, sealed []byte) (record, bool) {
-	keySize, size, ok := measure(sealed)
-	if !ok || keySize != len(key) || size != len(sealed) || binary.BigEndian.Uint32(sealed[4:]) != checksum(key, sealed) {
+	if len(sealed) < recordHeaderSize || string(sealed[:4]) != recordMagic {
+		return record{}, false
+	}
+	keySize, size := measure(sealed)
+	if keySize != int64(len(key)) || size != int64(len(sealed)) || binary.BigEndian.Uint32(sealed[4:]) != checksum(key, sealed) {
 		return record{}, false
 	}
 	nameEnd := recordHeaderSize + int(sealed[22])

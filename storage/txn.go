@@ -90,7 +90,11 @@ func (t *txn) putAll(bucket string, entries []entry) error {
 	slices.SortStableFunc(entries, func(a, b entry) int { return bytes.Compare(a.key, b.key) })
 	for _, e := range entries {
 		r := record{bucket: bucket, key: e.key, value: e.value, serial: uint64(t.bolt.ID())}
-		if err := b.Put(e.key, r.seal()); err != nil {
+		sealed := r.seal()
+		if len(sealed) > maxSealedSize {
+			return fmt.Errorf("cannot store a record in %s: it is over 64 MiB", bucket)
+		}
+		if err := b.Put(e.key, sealed); err != nil {
 			return fmt.Errorf("cannot store a record in %s: %w", bucket, err)
 		}
 	}
