@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"sync"
 	"time"
 
 	"github.com/gofrs/flock"
@@ -32,6 +33,9 @@ type DB struct {
 	bolt     *bolt.DB
 	lock     *flock.Flock
 	setAside string
+
+	writing sync.Mutex
+	stuck   error // why bbolt can be neither written nor closed
 }
 
 // Open opens the database at path, creating it if there is none, repairing it if it is
@@ -85,8 +89,10 @@ func (db *DB) SetAside() string { return db.setAside }
 
 // Close waits for running transactions and releases the file.
 func (db *DB) Close() error {
-	var err error
-	if db.bolt != nil {
+	db.writing.Lock()
+	defer db.writing.Unlock()
+	err := db.stuck
+	if db.bolt != nil && err == nil {
 		err = db.bolt.Close()
 	}
 	return errors.Join(err, db.lock.Unlock())

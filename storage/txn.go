@@ -27,9 +27,25 @@ func (db *DB) view(read func(*txn) error) error {
 // update runs write, and commits all of it or, on an error, none. A commit waits for
 // the disk, so put many records in one update.
 func (db *DB) update(write func(*txn) error) error {
-	return guard(func() error {
-		return db.bolt.Update(func(tx *bolt.Tx) error { return write(&txn{tx}) })
+	db.writing.Lock()
+	defer db.writing.Unlock()
+	if db.stuck != nil {
+		return db.stuck
+	}
+	// If a panic passes through Update, its rollback can panic too and keep bbolt's write
+	// lock forever. So write has a guard of its own, and a panic in the commit ends writing.
+	returned := false
+	err := guard(func() error {
+		err := db.bolt.Update(func(tx *bolt.Tx) error {
+			return guard(func() error { return write(&txn{tx}) })
+		})
+		returned = true
+		return err
 	})
+	if !returned {
+		db.stuck = err
+	}
+	return err
 }
 
 // guard turns the panics and memory faults with which bbolt meets a damaged file into errors.
