@@ -1,0 +1,67 @@
+package daemon
+
+import (
+	"context"
+	"fmt"
+	"log/slog"
+	"net"
+	"net/http"
+	"time"
+
+	"fase/internal/settings"
+	"fase/ui"
+)
+
+const (
+	standardAPIAddr = "127.0.0.1:7346"
+	// apiGrace lets answers under way, such as the one to "stop", reach their clients.
+	apiGrace = 2 * time.Second
+)
+
+func (d *Daemon) services() ui.Services {
+	return ui.Services{
+		Node:   nodeService{d},
+		Shares: shareService{d},
+		Config: configService{d},
+	}
+}
+
+func (d *Daemon) serveAPI() error {
+	listener, err := listenAPI(d.settings.Current().API, standardAPIAddr)
+	if err != nil {
+		return fmt.Errorf("cannot serve the API: %w; name another address with --api", err)
+	}
+	if d.endpoint, err = d.home.Publish(listener.Addr().(*net.TCPAddr).AddrPort()); err != nil {
+		_ = listener.Close()
+		return err
+	}
+	server := &http.Server{
+		Handler:           ui.NewHandler(d.services(), ui.Options{Token: d.endpoint.Token}),
+		BaseContext:       func(net.Listener) context.Context { return d.ctx },
+		ReadHeaderTimeout: 10 * time.Second,
+		IdleTimeout:       time.Minute,
+		MaxHeaderBytes:    64 << 10,
+		ErrorLog:          slog.NewLogLogger(d.log.Handler(), slog.LevelWarn),
+	}
+	d.spawn(func(context.Context) error { return fmt.Errorf("cannot serve the API: %w", server.Serve(listener)) })
+	d.spawn(func(ctx context.Context) error {
+		<-ctx.Done()
+		grace, cancel := context.WithTimeout(context.Background(), apiGrace)
+		defer cancel()
+		_ = server.Shutdown(grace) // Close cuts off whoever is left.
+		return server.Close()
+	})
+	return nil
+}
+
+// listenAPI falls back on a free port only if the user chose none. The settings admit
+// no address beyond loopback.
+func listenAPI(chosen, standard string) (net.Listener, error) {
+	if chosen != settings.APIAuto {
+		return net.Listen("tcp", chosen)
+	}
+	if listener, err := net.Listen("tcp", standard); err == nil {
+		return listener, nil
+	}
+	return net.Listen("tcp", "127.0.0.1:0")
+}

@@ -1,0 +1,145 @@
+// Package daemon joins the parts of a node, gives them real files and sockets, and
+// serves the control API.
+//
+// Start runs a list of steps. A step opens one part, hands its clean-up to atClose and
+// its goroutines to spawn, and hears of changed settings through settings.Store.Follow.
+// To stop, the daemon cancels those goroutines, waits for them, and then runs the
+// clean-ups in reverse order.
+package daemon
+
+import (
+	"cmp"
+	"context"
+	"crypto/ed25519"
+	"errors"
+	"log/slog"
+	"net/netip"
+	"slices"
+	"sync"
+	"time"
+
+	"fase/internal/home"
+	"fase/internal/settings"
+	"fase/internal/transfer"
+	"fase/internal/transport"
+	"fase/protocol"
+	"fase/share"
+	"fase/storage"
+	"fase/ui"
+)
+
+// Options configure Start. Home is required.
+type Options struct {
+	Home home.Home
+	// Overrides are the flags of this run.
+	Overrides []settings.Override
+	// Logger may be nil.
+	Logger *slog.Logger
+}
+
+// Daemon is a running node.
+type Daemon struct {
+	home     home.Home
+	log      *slog.Logger
+	started  time.Time
+	settings *settings.Store
+	warnings warnings
+
+	store     *storage.DB
+	key       ed25519.PrivateKey
+	id        protocol.NodeID
+	library   *share.Library
+	transport *transport.Transport
+	downloads *transfer.Downloads
+	uploads   *transfer.Uploads
+	endpoint  home.Endpoint
+
+	// libraryChanged holds a signal while a change in what is offered is yet to be handled.
+	libraryChanged chan struct{}
+
+	ctx      context.Context // ends when the daemon begins to stop
+	cancel   context.CancelFunc
+	running  sync.WaitGroup
+	cleanups []func() error
+	failOnce sync.Once
+	err      error // read only after done
+	done     chan struct{}
+}
+
+// Start returns once the node is listening and its API answers; the shares are read in
+// the background. The daemon runs until ctx ends, Close is called or a client stops it.
+func Start(ctx context.Context, opts Options) (*Daemon, error) {
+	current, err := settings.Open(opts.Home, opts.Overrides...)
+	if err != nil {
+		return nil, err
+	}
+	d := &Daemon{
+		home:           opts.Home,
+		log:            cmp.Or(opts.Logger, slog.New(slog.DiscardHandler)),
+		started:        time.Now(),
+		settings:       current,
+		libraryChanged: make(chan struct{}, 1),
+		done:           make(chan struct{}),
+	}
+	d.ctx, d.cancel = context.WithCancel(ctx)
+	for _, step := range []func() error{
+		d.checkFlaggedShares,
+		d.openStorage,
+		d.watchSettings,
+		d.openTransport,
+		d.openLibrary,
+		d.openTransfers,
+		d.serveAPI,
+	} {
+		if err := step(); err != nil {
+			d.cancel()
+			d.finish()
+			return nil, err
+		}
+	}
+	context.AfterFunc(d.ctx, d.finish)
+	return d, nil
+}
+
+// ListenAddr returns the address on which the node accepts peers.
+func (d *Daemon) ListenAddr() netip.AddrPort { return d.transport.Addr() }
+
+// APIAddr returns the host:port of the control API.
+func (d *Daemon) APIAddr() string { return d.endpoint.Addr }
+
+// Client returns a client of this daemon's API.
+func (d *Daemon) Client() *ui.Client { return ui.NewClient(d.endpoint.Addr, d.endpoint.Token) }
+
+// Close stops the daemon and returns what Wait returns. It may be called many times.
+func (d *Daemon) Close() error {
+	d.cancel()
+	return d.Wait()
+}
+
+// Wait blocks until the daemon has stopped and released its home. It returns nil unless
+// a part failed.
+func (d *Daemon) Wait() error {
+	<-d.done
+	return d.err
+}
+
+// spawn runs a part until the daemon stops. If the part fails first, it stops the daemon.
+func (d *Daemon) spawn(run func(context.Context) error) {
+	d.running.Go(func() {
+		if err := run(d.ctx); err != nil && d.ctx.Err() == nil {
+			d.failOnce.Do(func() { d.err = err })
+			d.cancel()
+		}
+	})
+}
+
+// atClose adds a clean-up. Only the steps of Start may call it.
+func (d *Daemon) atClose(cleanup func() error) { d.cleanups = append(d.cleanups, cleanup) }
+
+func (d *Daemon) finish() {
+	d.running.Wait()
+	for _, cleanup := range slices.Backward(d.cleanups) {
+		d.err = errors.Join(d.err, cleanup())
+	}
+	close(d.done)
+}

@@ -1,0 +1,75 @@
+package daemon
+
+import (
+	"context"
+	"crypto/ed25519"
+	"errors"
+	"fmt"
+	"net"
+
+	"fase/internal/transfer"
+	"fase/internal/transport"
+	"fase/protocol"
+	"fase/storage"
+)
+
+// openStorage also takes the lock that makes this the home's only daemon.
+func (d *Daemon) openStorage() (err error) {
+	if err := d.home.Create(); err != nil {
+		return err
+	}
+	d.store, err = storage.Open(d.home.Database(), storage.Options{Logger: d.log})
+	if errors.Is(err, storage.ErrInUse) {
+		return fmt.Errorf("a daemon is already running in %s (%w): end it with \"fasectl stop\", or give this one another --home", d.home.Dir, storage.ErrInUse)
+	}
+	if err != nil {
+		return err
+	}
+	// Withdrawing comes last but for the lock, so that a client which sees the endpoint
+	// go finds the ports free, and so that it cannot remove a successor's endpoint.
+	d.atClose(d.store.Close)
+	d.atClose(d.home.Withdraw)
+	if err := d.home.Withdraw(); err != nil {
+		return fmt.Errorf("cannot clear up after the last daemon: %w", err)
+	}
+	if aside := d.store.SetAside(); aside != "" {
+		d.warnings.set("storage", "the database was damaged and has been rebuilt: check your downloads, then delete "+aside)
+	}
+	if d.key, err = d.store.NodeKey(); err != nil {
+		return err
+	}
+	d.id = protocol.IDOf(d.key.Public().(ed25519.PublicKey))
+	return nil
+}
+
+func (d *Daemon) openTransport() (err error) {
+	d.transport, err = transport.Listen(transport.Options{
+		Addr:      d.settings.Current().Listen,
+		Key:       d.key,
+		UserAgent: "fase/" + Version(),
+		Logger:    d.log,
+	})
+	if err != nil {
+		return fmt.Errorf("%w; name another address with --listen", err)
+	}
+	d.atClose(d.transport.Close)
+	return nil
+}
+
+func (d *Daemon) openTransfers() (err error) {
+	d.downloads, err = transfer.NewDownloads(transfer.DownloadOptions{Store: d.store, Dial: d.dialSource, Logger: d.log})
+	if err != nil {
+		return err
+	}
+	d.uploads = transfer.NewUploads(transfer.UploadOptions{Library: d.library, Downloads: d.downloads, Logger: d.log})
+	d.spawn(func(ctx context.Context) error {
+		d.downloads.Run(ctx)
+		return nil
+	})
+	d.spawn(func(ctx context.Context) error { return d.uploads.Serve(ctx, d.transport.HTTP()) })
+	return nil
+}
+
+func (d *Daemon) dialSource(ctx context.Context, source transfer.Source) (net.Conn, error) {
+	return d.transport.DialHTTP(ctx, source.Addr, source.Node)
+}

@@ -1,0 +1,166 @@
+package daemon
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"os"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"fase/internal/settings"
+	"fase/protocol"
+	"fase/share"
+	"fase/ui"
+)
+
+// checkFlaggedShares stops a mistyped --share. A saved share may be on a disk that is away.
+func (d *Daemon) checkFlaggedShares() error {
+	for _, s := range d.settings.Current().Shares {
+		if d.isSaved(s.Path) {
+			continue
+		}
+		if err := d.checkShare(s.Path); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (d *Daemon) checkShare(path string) error {
+	if _, err := share.CheckFolder(path); err != nil {
+		return err
+	}
+	if slices.ContainsFunc(d.privateFolders(), func(private string) bool { return isWithin(path, private) }) {
+		return fmt.Errorf("cannot share %q: the node's home folder holds its key and is never shared; choose a folder outside it", path)
+	}
+	return nil
+}
+
+func (d *Daemon) privateFolders() []string { return []string{d.home.Dir, d.home.ConfigDir} }
+
+// isWithin reports whether path is the folder dir, or lies below it.
+func isWithin(path, dir string) bool {
+	outer, err := os.Stat(dir)
+	if err != nil {
+		return false
+	}
+	for path, _ = filepath.EvalSymlinks(path); path != filepath.Dir(path); path = filepath.Dir(path) {
+		if info, err := os.Stat(path); err == nil && os.SameFile(info, outer) {
+			return true
+		}
+	}
+	return false
+}
+
+func (d *Daemon) isSaved(path string) bool {
+	return slices.ContainsFunc(d.settings.Saved().Shares, func(s settings.Share) bool { return s.Path == path })
+}
+
+func (d *Daemon) openLibrary() (err error) {
+	d.library, err = share.Open(share.Options{
+		Store:   d.store,
+		Logger:  d.log,
+		Rescan:  d.settings.Current().Rescan,
+		Private: d.privateFolders(),
+		Changed: func() {
+			select {
+			case d.libraryChanged <- struct{}{}:
+			default:
+			}
+		},
+	})
+	if err != nil {
+		return err
+	}
+	var shared []settings.Share
+	d.settings.Follow(func(s settings.Settings) {
+		if slices.Equal(s.Shares, shared) {
+			return // SetFolders would start a scan.
+		}
+		shared = s.Shares
+		folders := make([]share.Folder, len(shared))
+		for i, folder := range shared {
+			folders[i] = share.Folder{Path: folder.Path}
+		}
+		d.library.SetFolders(folders)
+	})
+	d.spawn(d.library.Run)
+	return nil
+}
+
+type shareService struct{ *Daemon }
+
+func (s shareService) Shares(context.Context) ([]ui.Share, error) {
+	var shares []ui.Share
+	for _, folder := range s.library.Folders() {
+		shares = append(shares, s.describe(folder))
+	}
+	return shares, nil
+}
+
+func (s shareService) describe(folder share.FolderStatus) ui.Share {
+	described := ui.Share{
+		Path: folder.Path, Saved: s.isSaved(folder.Path),
+		Available: folder.Available, Reason: folder.Problem,
+		Files: folder.Files, Bytes: folder.Bytes, SkippedCount: folder.SkippedCount,
+	}
+	for _, skipped := range folder.Skipped {
+		described.Skipped = append(described.Skipped, ui.Skipped{Path: skipped.Path, Reason: skipped.Reason})
+	}
+	return described
+}
+
+func (s shareService) AddShare(_ context.Context, path string) (ui.Share, error) {
+	if err := s.checkShare(path); err != nil {
+		return ui.Share{}, ui.Errorf(ui.CodeInvalid, "%v", err)
+	}
+	if err := s.settings.Add("shares", path); err != nil {
+		return ui.Share{}, settingsError(err)
+	}
+	folder, err := s.find(path)
+	return s.describe(folder), err
+}
+
+func (s shareService) RemoveShare(_ context.Context, path string) error {
+	err := s.settings.Remove("shares", path)
+	if errors.Is(err, settings.ErrNotListed) {
+		return notShared(path)
+	}
+	return settingsError(err)
+}
+
+func (s shareService) Files(_ context.Context, req ui.FilesRequest) (ui.FilesPage, error) {
+	listing := share.Listing{Below: req.Folder, Words: share.Words(req.Filter), Offset: req.Offset, Limit: req.Limit}
+	if req.Share != "" {
+		folder, err := s.find(req.Share)
+		if err != nil {
+			return ui.FilesPage{}, err
+		}
+		listing.Share = folder.Path
+	}
+	files, total := s.library.Files(listing)
+	page := ui.FilesPage{Total: total, Files: make([]ui.File, len(files))}
+	for i, f := range files {
+		page.Files[i] = ui.File{
+			Share: f.Share, Path: strings.ToValidUTF8(f.Path, "\ufffd"), Name: f.Name,
+			Size: f.Size, Modified: f.ModTime, URN: f.SHA1.URN(),
+			Magnet: protocol.Magnet{SHA1: f.SHA1, TigerRoot: f.TigerRoot, Name: f.Name, Size: f.Size}.String(),
+		}
+	}
+	return page, nil
+}
+
+func (s shareService) find(path string) (share.FolderStatus, error) {
+	for _, folder := range s.library.Folders() {
+		if folder.Path == filepath.Clean(path) {
+			return folder, nil
+		}
+	}
+	return share.FolderStatus{}, notShared(path)
+}
+
+func notShared(path string) error {
+	return ui.Errorf(ui.CodeNotFound, "%q is not a share: \"fasectl share list\" shows them", path)
+}
