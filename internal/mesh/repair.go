@@ -13,6 +13,8 @@ const (
 	spliceHops = 6
 	// gapHops is longer, because that walk needs a node that has a gap too.
 	gapHops = 24
+	// Gaps are rare, so such a walk that failed is not worth repeating at once.
+	roundsPerGapWalk = 4
 	// Gaps are kept free for kin for this many rounds, and then given to anyone.
 	roundsKeptForKin = 3
 )
@@ -57,6 +59,9 @@ func (m *Mesh) seek(stranger protocol.Contact, span protocol.Span, splice bool) 
 	seek := &protocol.Seek{Seeker: self, Span: span, HopsLeft: spliceHops, Splice: splice}
 	first := stranger
 	if !splice {
+		if m.repairs.rounds%roundsPerGapWalk != 1 && !m.repairs.settled() {
+			return
+		}
 		seek.HopsLeft = gapHops
 		if neighbour, ok := m.nextSeekHop(seek, m.id); ok {
 			first = neighbour
