@@ -87,8 +87,13 @@ func (n *Node) dialSeed(s *seed, wait time.Duration) {
 	s.dials++
 	dial := s.dials
 	n.host.After(wait, func() {
-		if dial == s.dials && n.seedAt(s.addr) == s && !s.plain && (s.named || n.isAlone()) {
+		switch {
+		case dial != s.dials || n.seedAt(s.addr) != s || s.plain:
+		case s.named || n.isAlone():
 			n.host.Connect(s.addr)
+		default:
+			// No dial is planned now, which rejoin tells by the zero.
+			s.wait = 0
 		}
 	})
 }

@@ -25,7 +25,9 @@ type Peer struct {
 	delay      time.Duration
 	born       time.Duration
 	firewalled bool
-	links      []linkEnd
+	// wakes is when the peer's latest sleep ends.
+	wakes time.Duration
+	links []linkEnd
 }
 
 // Alive reports whether the node is still running.
@@ -115,7 +117,7 @@ func (p *Peer) Probe(to protocol.Contact) {
 // dial returns who accepts a connection to an address, if anyone.
 func (p *Peer) dial(addr netip.AddrPort) *Peer {
 	other := p.world.byAddr[addr]
-	if other == nil || other == p || other.firewalled || p.world.Cut != nil && p.world.Cut(p, other) {
+	if other == nil || other == p || other.firewalled || other.wakes > p.world.now || p.world.Cut != nil && p.world.Cut(p, other) {
 		p.world.Traffic.add(KindRefusedDial, Tally{Messages: 1})
 		return nil
 	}

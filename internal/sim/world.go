@@ -1,11 +1,13 @@
 package sim
 
 import (
+	"cmp"
 	"crypto/ed25519"
 	"encoding/binary"
 	"math"
 	"math/rand/v2"
 	"net/netip"
+	"slices"
 	"time"
 
 	"fase/internal/node"
@@ -161,6 +163,22 @@ func (w *World) Leave(p *Peer) {
 func (w *World) Move(p *Peer) {
 	w.assignAddress(p)
 	p.breakLinks(func(*Peer) bool { return true })
+}
+
+// Sleep suspends a node for d, as when a laptop's lid is closed: its links break and its
+// timers stand still, while its clock goes on.
+func (w *World) Sleep(p *Peer, d time.Duration) {
+	p.breakLinks(func(*Peer) bool { return true })
+	p.wakes = w.now + d
+	events := w.queue.events
+	w.queue.events = nil
+	slices.SortFunc(events, func(a, b event) int { return cmp.Compare(a.order, b.order) })
+	for _, e := range events {
+		if e.peer == p {
+			e.at += d
+		}
+		w.queue.push(e)
+	}
 }
 
 // BreakCutLinks ends the open links between nodes that Cut separates.
