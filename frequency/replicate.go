@@ -50,11 +50,15 @@ func (e *Engine) storeReplica(walk *protocol.Replicate) {
 		return
 	}
 	walk.Stored++
-	if e.stored == nil {
-		return
-	}
-	if e.stored(added, walk.Visited); !added.Partner.ID.IsZero() {
-		walk.Visited = walk.Visited.With(added.Partner.ID, protocol.MaxTrail)
+	switch {
+	case e.stored == nil:
+	case !e.config.StoreSuccessively:
+		// The rest of this path stores nothing, so the backup and the walk can share it.
+		e.stored(added, nil)
+	default:
+		if e.stored(added, walk.Visited); !added.Partner.ID.IsZero() {
+			walk.Visited = walk.Visited.With(added.Partner.ID, protocol.MaxTrail)
+		}
 	}
 }
 
