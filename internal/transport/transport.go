@@ -159,7 +159,7 @@ func (t *Transport) Close() error {
 		t.peers.leave()
 		t.links.leave()
 		deadline := time.Now().Add(t.limits.flush)
-		for !(t.peers.drained() && t.links.drained()) && time.Now().Before(deadline) {
+		for (!t.peers.drained() || !t.links.drained()) && time.Now().Before(deadline) {
 			time.Sleep(2 * time.Millisecond)
 		}
 		t.cancel()

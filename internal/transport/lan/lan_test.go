@@ -30,32 +30,40 @@ func TestNodesOnOneMachineHearEachOther(t *testing.T) {
 			if c.device != "" {
 				netns.NewSwitch(t).Plug(ns, "eth0", c.device)
 			}
-			var running sync.WaitGroup
-			t.Cleanup(running.Wait)
-			heard := [2]chan protocol.Contact{make(chan protocol.Contact, 100), make(chan protocol.Contact, 100)}
-			for i := range heard {
-				running.Go(func() {
-					err := Run(t.Context(), Options{
-						ID: protocol.NodeID{byte(1 + i)}, Listen: netip.AddrPortFrom(netip.MustParseAddr(c.listen), uint16(7000+i)),
-						Heard: func(node protocol.Contact, _ bool) { heard[1-i] <- node }, Logger: slog.Default(),
-					})
-					if err != nil {
-						t.Error(err)
-					}
-				})
-			}
-			for i := range heard {
-				want := protocol.Contact{ID: protocol.NodeID{byte(1 + i)}, Addr: netip.AddrPortFrom(netip.MustParseAddr(c.want), uint16(7000+i))}
-				select {
-				case got := <-heard[i]:
-					if got != want {
-						t.Errorf("heard %v, want %v", got, want)
-					}
-				case <-time.After(time.Minute):
-					t.Fatalf("never heard %v", want)
-				}
-			}
+			first, second := startBeacon(t, 1, c.listen), startBeacon(t, 2, c.listen)
+			wantHeard(t, first, 2, c.want)
+			wantHeard(t, second, 1, c.want)
 		})
+	}
+}
+
+// nodeAt returns node n, whose port is n too.
+func nodeAt(n byte, ip string) protocol.Contact {
+	return protocol.Contact{ID: protocol.NodeID{n}, Addr: netip.AddrPortFrom(netip.MustParseAddr(ip), uint16(n))}
+}
+
+func startBeacon(t *testing.T, n byte, ip string) <-chan protocol.Contact {
+	self, heard := nodeAt(n, ip), make(chan protocol.Contact, 100)
+	var running sync.WaitGroup
+	t.Cleanup(running.Wait)
+	running.Go(func() {
+		opts := Options{ID: self.ID, Listen: self.Addr, Logger: slog.Default(), Heard: func(node protocol.Contact, _ bool) { heard <- node }}
+		if err := Run(t.Context(), opts); err != nil {
+			t.Error(err)
+		}
+	})
+	return heard
+}
+
+func wantHeard(t *testing.T, heard <-chan protocol.Contact, n byte, ip string) {
+	t.Helper()
+	select {
+	case got := <-heard:
+		if want := nodeAt(n, ip); got != want {
+			t.Errorf("heard %v, want %v", got, want)
+		}
+	case <-time.After(time.Minute):
+		t.Fatalf("never heard node %d", n)
 	}
 }
 

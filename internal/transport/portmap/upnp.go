@@ -129,7 +129,7 @@ func (r *upnp) search(ctx context.Context) ([]*url.URL, error) {
 	defer client.Close()
 	ctx, cancel := context.WithTimeout(ctx, searchTime)
 	defer cancel()
-	responses, err := ssdp.RawSearch(ctx, client, gatewayDevice, searchSends)
+	responses, err := ssdp.RawSearch(ctx, client, gatewayDevice, searchSends) //nolint:bodyclose // datagrams, already in memory
 	var locations []*url.URL
 	for _, response := range responses {
 		if location, err := response.Location(); err == nil && location.Hostname() == r.gateway.String() {
