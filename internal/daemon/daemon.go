@@ -22,6 +22,7 @@ import (
 	"fase/internal/settings"
 	"fase/internal/transfer"
 	"fase/internal/transport"
+	"fase/internal/transport/blocklist"
 	"fase/protocol"
 	"fase/share"
 	"fase/storage"
@@ -44,6 +45,7 @@ type Daemon struct {
 	started  time.Time
 	settings *settings.Store
 	warnings warnings
+	blocks   blocklist.Guard
 
 	store     *storage.DB
 	key       ed25519.PrivateKey
@@ -87,6 +89,7 @@ func Start(ctx context.Context, opts Options) (*Daemon, error) {
 		d.openStorage,
 		d.watchSettings,
 		d.openTransport,
+		d.enforceBlocks,
 		d.openLibrary,
 		d.openTransfers,
 		d.serveAPI,

@@ -47,6 +47,7 @@ func (d *Daemon) openTransport() (err error) {
 		Addr:      d.settings.Current().Listen,
 		Key:       d.key,
 		UserAgent: "fase/" + Version(),
+		Blocked:   d.blocks.Blocked,
 		Logger:    d.log,
 	})
 	if err != nil {

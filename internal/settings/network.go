@@ -2,6 +2,7 @@ package settings
 
 import (
 	"fmt"
+	"net/netip"
 	"strings"
 
 	"fase/internal/transport/blocklist"
@@ -16,7 +17,13 @@ const (
 		"https://www.paper.gwc.dyslexicfish.net/, http://gweb3.4octets.co.uk/gwc.php, http://p2p.findclan.net/skulls.php"
 )
 
-var blockedRange = kind[blocklist.Range]{parse: blocklist.ParseRange, format: blocklist.Range.String}
+// blockedRange also takes a peer's address as "peers" shows it, and blocks its host.
+var blockedRange = kind[blocklist.Range]{format: blocklist.Range.String, parse: func(s string) (blocklist.Range, error) {
+	if peer, err := netip.ParseAddrPort(s); err == nil {
+		s = peer.Addr().String()
+	}
+	return blocklist.ParseRange(s)
+}}
 
 var webCache = text(func(s string) (string, error) {
 	if s = strings.TrimSpace(s); !bootstrap.IsWebCache(s) {
