@@ -36,6 +36,9 @@ func (o Options) sameSite(next http.Handler) http.Handler {
 
 // hostName drops the port, which a forward may have changed.
 func hostName(hostPort string) string {
+	if _, err := netip.ParseAddr(hostPort); err == nil {
+		return strings.ToLower(hostPort) // the colons of a bare IPv6 address start no port
+	}
 	name := (&url.URL{Host: hostPort}).Hostname()
 	return strings.ToLower(strings.TrimSuffix(name, "."))
 }

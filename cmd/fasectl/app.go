@@ -6,11 +6,14 @@ import (
 	"runtime"
 
 	"github.com/urfave/cli/v2"
+
+	"fase/internal/daemon"
 )
 
 // commands lists every command, in the order of the help.
 func commands() []*cli.Command {
 	return []*cli.Command{
+		daemonCommand(),
 		stopCommand(),
 		statusCommand(),
 		searchCommand(),
@@ -80,9 +83,9 @@ func printVersion(in *invocation) error {
 	if in.json {
 		in.printJSON(struct {
 			Version string `json:"version"`
-		}{"dev"})
+		}{daemon.Version()})
 		return nil
 	}
-	fmt.Fprintf(in.out, "fasectl %s (%s/%s)\n", "dev", runtime.GOOS, runtime.GOARCH)
+	fmt.Fprintf(in.out, "fasectl %s (%s/%s)\n", daemon.Version(), runtime.GOOS, runtime.GOARCH)
 	return nil
 }

@@ -31,7 +31,10 @@ func explain(c console, summary ui.Summary) {
 		trace := newTable(c.out, "HOLDER", "NAMED BY", "THROUGH", "HOPS", "RESULTS")
 		for _, referral := range summary.Trace {
 			namedBy := referral.NamedBy.Addr
-			if referral.Hops == 0 {
+			switch {
+			case referral.NamedBy == referral.Holder:
+				namedBy = "itself"
+			case referral.Hops == 0:
 				namedBy = "this node"
 			}
 			trace.row(referral.Holder.Addr, namedBy, string(referral.Through), strconv.Itoa(referral.Hops), strconv.Itoa(referral.Results))

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"net"
 	"slices"
 	"strconv"
 	"strings"
@@ -109,10 +110,13 @@ func addPeers(in *invocation) error {
 // firstAttempt returns the peer once it is linked or has failed, or as it is when ctx ends.
 func (in *invocation) firstAttempt(ctx context.Context, addr string) ui.Peer {
 	peer := ui.Peer{Addr: addr, Saved: true}
+	named := func(p ui.Peer) bool {
+		return strings.EqualFold(p.Addr, addr) || strings.EqualFold(p.Addr, net.JoinHostPort(addr, "6346"))
+	}
 	// The peer is saved whatever happens here, so there is no failure to report.
 	_ = poll(ctx, func() (bool, error) {
 		list, err := in.daemon.Peers(ctx)
-		if i := slices.IndexFunc(list.Peers, func(p ui.Peer) bool { return strings.EqualFold(p.Addr, addr) }); i >= 0 {
+		if i := slices.IndexFunc(list.Peers, named); i >= 0 {
 			peer = list.Peers[i]
 		}
 		return peer.Connected || peer.Reason != "", err

@@ -36,7 +36,7 @@ func (d *Daemon) serveAPI() error {
 		return err
 	}
 	server := &http.Server{
-		Handler:           ui.NewHandler(d.services(), ui.Options{Token: d.endpoint.Token}),
+		Handler:           ui.NewHandler(d.services(), ui.Options{Token: d.endpoint.Token, AllowedHosts: d.apiHosts}),
 		BaseContext:       func(net.Listener) context.Context { return d.ctx },
 		ReadHeaderTimeout: 10 * time.Second,
 		IdleTimeout:       time.Minute,
@@ -53,6 +53,8 @@ func (d *Daemon) serveAPI() error {
 	})
 	return nil
 }
+
+func (d *Daemon) apiHosts() []string { return d.settings.Current().APIHosts }
 
 // listenAPI falls back on a free port only if the user chose none. The settings admit
 // no address beyond loopback.

@@ -56,6 +56,14 @@ var apiAddress = portOrAddress(func(s string) (string, error) {
 	return net.JoinHostPort(host, port), nil
 })
 
+var apiHost = text(func(s string) (string, error) {
+	name := strings.ToLower(strings.TrimSpace(s))
+	if _, err := netip.ParseAddr(name); err != nil && !hostName.MatchString(name) {
+		return "", fmt.Errorf(`%q is not a host name such as "box.example": leave out the scheme and the port`, s)
+	}
+	return name, nil
+})
+
 // portOrAddress reads a port alone as ":port".
 func portOrAddress(check func(string) (string, error)) kind[string] {
 	return text(func(s string) (string, error) {

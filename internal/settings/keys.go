@@ -35,6 +35,10 @@ var keys = []Key{
 		field: single(apiAddress, func(s *Settings) *string { return &s.API }),
 	},
 	{
+		Name: "api_hosts", Description: "Host names under which the control API may be reached, besides localhost",
+		field: list(apiHost, func(s *Settings) *[]string { return &s.APIHosts }),
+	},
+	{
 		Name: "frequencies", initial: "auto", Description: "Number of frequencies, 1 to 1024, or auto to follow the network's size",
 		field: single(autoOr(1, 1024), func(s *Settings) *int { return &s.Frequencies }),
 	},

@@ -40,7 +40,8 @@ type Settings struct {
 	Downloads   string   // absolute
 	Listen      string   // host:port; the host may be empty
 	API         string   // loopback host:port, or APIAuto
-	Frequencies int      // or Auto
+	APIHosts    []string
+	Frequencies int // or Auto
 	Preset      string
 	Replicas    int
 	Walkers     int

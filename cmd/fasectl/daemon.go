@@ -1,0 +1,124 @@
+package main
+
+import (
+	"log/slog"
+	"os"
+	"os/signal"
+	"strconv"
+	"syscall"
+
+	"github.com/urfave/cli/v2"
+
+	"fase/internal/daemon"
+	"fase/internal/settings"
+	"fase/ui"
+)
+
+func daemonCommand() *cli.Command {
+	return &cli.Command{
+		Name:  "daemon",
+		Usage: "Run a node, until it is stopped",
+		Description: `A node shares nothing until you name a folder, and contacts nobody until you
+name a peer, --lan or --public. Flags hold for this run; "fasectl share add",
+"fasectl peers add" and "fasectl config set" make lasting changes.`,
+		Flags: []cli.Flag{
+			&cli.StringSliceFlag{Name: "share", KeepSpace: true, Usage: "Share the folder `DIR`; may be repeated"},
+			&cli.StringSliceFlag{Name: "peer", Usage: "Join the network of the node at `HOST:PORT`; may be repeated"},
+			&cli.BoolFlag{Name: "lan", Usage: "Find nodes on the local network, and be found by them"},
+			&cli.BoolFlag{Name: "public", Usage: "Join the public Gnutella network, where anyone can see the shares"},
+			&cli.StringFlag{Name: "downloads", Usage: "Save downloads in `DIR`"},
+			&cli.StringFlag{Name: "listen", DefaultText: ":6346", Usage: "Accept other nodes at `ADDR`; port 0 picks a free one"},
+			&cli.StringFlag{Name: "api", Usage: "Serve the control API at the loopback address `ADDR`"},
+			&cli.StringFlag{Name: "frequencies", DefaultText: "auto", Usage: "Use `N` frequencies, or auto"},
+			&cli.StringFlag{Name: "role", DefaultText: "auto", Usage: "Take this `ROLE`: auto, peer or ultrapeer"},
+			&cli.StringFlag{Name: "categories", Usage: "Split ultrapeers' indexes into `N` categories"},
+			&cli.BoolFlag{Name: "verbose", Usage: "Log more"},
+		},
+		Action: action(runDaemon),
+	}
+}
+
+// overrides turns each flag that is named after a setting into a value for this run.
+func overrides(flags *cli.Context) []settings.Override {
+	var all []settings.Override
+	for _, flag := range flags.Command.Flags {
+		name := flag.Names()[0]
+		if !flags.IsSet(name) {
+			continue
+		}
+		values := []string{flags.String(name)}
+		switch flag.(type) {
+		case *cli.BoolFlag:
+			values = []string{strconv.FormatBool(flags.Bool(name))}
+		case *cli.StringSliceFlag:
+			values, name = flags.StringSlice(name), name+"s"
+		}
+		if _, err := settings.Lookup(name); err != nil {
+			continue
+		}
+		for _, value := range values {
+			all = append(all, settings.Override{Name: name, Value: value})
+		}
+	}
+	return all
+}
+
+func runDaemon(in *invocation) error {
+	// A script may stop reading after the first line. That must not end the node.
+	signal.Notify(make(chan os.Signal, 1), syscall.SIGPIPE)
+
+	log := logHandler{console: in.console}
+	if in.flags.Bool("verbose") {
+		log.level = slog.LevelDebug
+	}
+	node, err := daemon.Start(in.ctx, daemon.Options{Home: in.home, Overrides: overrides(in.flags), Logger: slog.New(log)})
+	if err != nil {
+		return err
+	}
+	// This fails only if the node is already stopping, which Wait reports.
+	if status, err := node.Client().Status(in.ctx); err == nil {
+		in.announce(status)
+		printAsJSON(in.console, status)
+	}
+	if err := node.Wait(); err != nil {
+		return err
+	}
+	in.say("Stopped.")
+	return nil
+}
+
+// announce says where the node listens, and what is now visible to whom.
+func (in *invocation) announce(status ui.Status) {
+	t := newTable(in.err)
+	list := func(label string, items []string) {
+		for _, item := range items {
+			t.row(label, item)
+			label = ""
+		}
+	}
+	t.row("Listening", status.Listen)
+	t.row("Control", status.API+", for this user only")
+	if shares := status.Visibility.Shares; len(shares) > 0 {
+		list("Sharing", shares)
+		t.row("Visible to", describeAudience(status))
+	} else {
+		t.row("Sharing", "nothing; add a folder with: "+in.command("share add DIR"))
+	}
+	joining := status.Visibility.Peers
+	if status.Visibility.LAN {
+		joining = append(joining, "the local network")
+	}
+	if status.Visibility.Public {
+		joining = append(joining, "the public Gnutella network, whose nodes see your address and searches")
+	}
+	if len(joining) == 0 {
+		joining = []string{"nobody new; name a node with: " + in.command("peers add HOST:PORT")}
+	}
+	list("Joining", joining)
+	t.row("Saving in", status.DownloadDir)
+	t.flush()
+	for _, warning := range status.Warnings {
+		in.say("Warning: %s", warning)
+	}
+	in.say("Ready. Stop with Ctrl-C or: %s", in.command("stop"))
+}
