@@ -23,6 +23,10 @@ func (d *Daemon) services() ui.Services {
 		Node:   nodeService{d},
 		Shares: shareService{d},
 		Config: configService{d},
+
+		Browser:   browseService{d},
+		Downloads: downloadService{d},
+		Uploads:   uploadService{d},
 	}
 }
 

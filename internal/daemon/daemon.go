@@ -45,6 +45,7 @@ type Daemon struct {
 	started  time.Time
 	settings *settings.Store
 	warnings warnings
+	listings listings
 	blocks   blocklist.Guard
 
 	store     *storage.DB

@@ -62,7 +62,8 @@ func (d *Daemon) openTransfers() (err error) {
 	if err != nil {
 		return err
 	}
-	d.uploads = transfer.NewUploads(transfer.UploadOptions{Library: d.library, Downloads: d.downloads, Logger: d.log})
+	d.uploads = transfer.NewUploads(transfer.UploadOptions{Library: d.library, Downloads: d.downloads, Servent: d.servent, Logger: d.log})
+	d.settings.Follow(d.limitTransfers)
 	d.spawn(func(ctx context.Context) error {
 		d.downloads.Run(ctx)
 		return nil
@@ -72,5 +73,8 @@ func (d *Daemon) openTransfers() (err error) {
 }
 
 func (d *Daemon) dialSource(ctx context.Context, source transfer.Source) (net.Conn, error) {
+	if source.URL != "" {
+		return d.dialURL(ctx, source)
+	}
 	return d.transport.DialHTTP(ctx, source.Addr, source.Node)
 }

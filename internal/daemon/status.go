@@ -49,6 +49,7 @@ func (s nodeService) Status(context.Context) (ui.Status, error) {
 		Visibility:   ui.Visibility{Peers: current.Peers, LAN: current.LAN, Public: current.Public},
 		Warnings:     s.warnings.list(),
 	}
+	status.Downloads, status.Uploads = s.countTransfers()
 	for _, folder := range s.library.Folders() {
 		status.Visibility.Shares = append(status.Visibility.Shares, folder.Path)
 		if !folder.Available && folder.Problem != "" {

@@ -19,7 +19,10 @@ import (
 
 const (
 	maxUnfinished = 20_000
-	maxHistory    = 1000
+	// Beyond maxHistory, finished downloads are forgotten: once a script that queued many
+	// has had time to see them end, or when they are as many as the queue holds.
+	maxHistory  = 1000
+	historyTime = 24 * time.Hour
 )
 
 // ErrInvalid is wrapped by errors about a request that can never succeed.
@@ -196,18 +199,23 @@ func (q *Downloads) revive(it *item) error {
 
 // trimHistory forgets the oldest of the downloads that need nothing more, and counts the others.
 func (q *Downloads) trimHistory() (unfinished int, err error) {
-	var history []uint64
+	var history []Download
 	for _, d := range q.List() {
 		if d.State == Done || d.State == Cancelled {
-			history = append(history, d.ID)
+			history = append(history, d)
 		} else {
 			unfinished++
 		}
 	}
-	if len(history) <= maxHistory {
+	var oldest []uint64
+	for i, d := range history {
+		if left := len(history) - i; left > maxUnfinished || left > maxHistory && time.Since(d.Added) > historyTime {
+			oldest = append(oldest, d.ID)
+		}
+	}
+	if oldest == nil {
 		return unfinished, nil
 	}
-	oldest := history[:len(history)-maxHistory]
 	if err := q.options.Store.DeleteDownloads(oldest...); err != nil {
 		return 0, fmt.Errorf("cannot trim the download queue: %w", err)
 	}

@@ -50,9 +50,6 @@ func (q *Downloads) pursue(ctx context.Context, it *item) {
 	it.showRecord()
 	if it.record.State == storage.DownloadDone {
 		log.Info("download finished", "path", finalPath(&it.record))
-		if q.options.Finished != nil {
-			q.options.Finished(it.status())
-		}
 	}
 }
 

@@ -45,7 +45,10 @@ func (d *download) stage(now time.Time) (state State, reason string, retryAt tim
 	if s := at(queuedThere); s != nil {
 		return Waiting, s.reason, s.retryAt
 	}
-	if s := at(connecting); s != nil {
+	// While retrying, the last reason stands: it says more than "connecting".
+	if s := at(connecting); s != nil && s.failures > 0 {
+		return Waiting, s.reason, time.Time{}
+	} else if s != nil {
 		return Waiting, "connecting to " + label(s.Source), time.Time{}
 	}
 	if s := at(inLine); s != nil {
@@ -54,7 +57,7 @@ func (d *download) stage(now time.Time) (state State, reason string, retryAt tim
 	if s := d.sources.nextRetry(now); s != nil {
 		return Waiting, s.reason, s.retryAt
 	}
-	if d.search.running {
+	if d.search.running && d.search.count == 0 {
 		return Waiting, "searching for sources", time.Time{}
 	}
 	return Waiting, "no source found yet", d.search.next

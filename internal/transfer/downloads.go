@@ -24,7 +24,7 @@ const maxSearches = 4
 
 var (
 	// ErrNoDownload means that no download has the given ID.
-	ErrNoDownload = errors.New("no such download")
+	ErrNoDownload = errors.New("there is no download")
 	// ErrEnded means that a download is past the point where the request made sense.
 	ErrEnded = errors.New("it has ended")
 )
@@ -54,10 +54,8 @@ type DownloadOptions struct {
 	Dial  Dial
 	Find  Find
 	// Self returns this node's address, if others can connect to it.
-	Self func() netip.AddrPort
-	// Finished is called with each download that completes, and must not block.
-	Finished func(Download)
-	Logger   *slog.Logger
+	Self   func() netip.AddrPort
+	Logger *slog.Logger
 }
 
 // Downloads is the download queue. It is safe for concurrent use.
@@ -236,7 +234,7 @@ func (q *Downloads) item(id uint64) (*item, error) {
 	if it := q.items[id]; it != nil {
 		return it, nil
 	}
-	return nil, fmt.Errorf("%w: %d", ErrNoDownload, id)
+	return nil, fmt.Errorf("%w %d", ErrNoDownload, id)
 }
 
 func (q *Downloads) sorted() []*item {

@@ -24,6 +24,9 @@ func (t *Throttle) Set(bytesPerSecond int64) {
 		t.limiter.Store(nil)
 		return
 	}
+	if old := t.limiter.Load(); old != nil && old.Limit() == rate.Limit(bytesPerSecond) {
+		return
+	}
 	slice := min(max(bytesPerSecond/slicesPerSecond, 1), 1<<30)
 	t.limiter.Store(rate.NewLimiter(rate.Limit(bytesPerSecond), int(slice)))
 }
