@@ -94,8 +94,8 @@ type Through string
 
 // The ways to know of a holder.
 const (
-	ThroughPointer   Through = "pointer"
-	ThroughBackup    Through = "backup"
+	ThroughPointer   Through = "pointer" // or a backup of one
+	ThroughVisit     Through = "visit"   // a walker came to the holder itself
 	ThroughNeighbour Through = "neighbour"
 )
 

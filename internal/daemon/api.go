@@ -24,6 +24,8 @@ func (d *Daemon) services() ui.Services {
 		Shares: shareService{d},
 		Config: configService{d},
 
+		Searches:  searchService{d},
+		Peers:     peerService{d, blockService{d.settings}},
 		Browser:   browseService{d},
 		Downloads: downloadService{d},
 		Uploads:   uploadService{d},

@@ -19,6 +19,7 @@ import (
 	"time"
 
 	"fase/internal/home"
+	"fase/internal/node"
 	"fase/internal/settings"
 	"fase/internal/transfer"
 	"fase/internal/transport"
@@ -57,6 +58,12 @@ type Daemon struct {
 	uploads   *transfer.Uploads
 	endpoint  home.Endpoint
 
+	// node may be used only from loop.
+	node        *node.Node
+	loop        *loop
+	named       namedPeers
+	searchSlots chan struct{}
+
 	// libraryChanged holds a signal while a change in what is offered is yet to be handled.
 	libraryChanged chan struct{}
 
@@ -82,6 +89,7 @@ func Start(ctx context.Context, opts Options) (*Daemon, error) {
 		started:        time.Now(),
 		settings:       current,
 		libraryChanged: make(chan struct{}, 1),
+		searchSlots:    make(chan struct{}, maxOpenSearches),
 		done:           make(chan struct{}),
 	}
 	d.ctx, d.cancel = context.WithCancel(ctx)
@@ -92,6 +100,8 @@ func Start(ctx context.Context, opts Options) (*Daemon, error) {
 		d.openTransport,
 		d.enforceBlocks,
 		d.openLibrary,
+		d.openNode,
+		d.keepSeeds,
 		d.openTransfers,
 		d.serveAPI,
 	} {

@@ -58,7 +58,7 @@ func (d *Daemon) openTransport() (err error) {
 }
 
 func (d *Daemon) openTransfers() (err error) {
-	d.downloads, err = transfer.NewDownloads(transfer.DownloadOptions{Store: d.store, Dial: d.dialSource, Logger: d.log})
+	d.downloads, err = transfer.NewDownloads(transfer.DownloadOptions{Store: d.store, Dial: d.dialSource, Find: d.findSources, Logger: d.log})
 	if err != nil {
 		return err
 	}

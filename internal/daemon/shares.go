@@ -64,12 +64,7 @@ func (d *Daemon) openLibrary() (err error) {
 		Logger:  d.log,
 		Rescan:  d.settings.Current().Rescan,
 		Private: d.privateFolders(),
-		Changed: func() {
-			select {
-			case d.libraryChanged <- struct{}{}:
-			default:
-			}
-		},
+		Changed: func() { signal(d.libraryChanged) },
 	})
 	if err != nil {
 		return err

@@ -44,10 +44,9 @@ func (s nodeService) Status(context.Context) (ui.Status, error) {
 		Bytes:  progress.Bytes,
 		Scan:   ui.Scan{Active: !progress.Done(), BytesHashed: progress.BytesHashed, BytesLeft: progress.BytesWaiting},
 
-		DownloadDir:  current.Downloads,
-		Reachability: ui.ReachabilityUnknown,
-		Visibility:   ui.Visibility{Peers: current.Peers, LAN: current.LAN, Public: current.Public},
-		Warnings:     s.warnings.list(),
+		DownloadDir: current.Downloads,
+		Visibility:  ui.Visibility{Peers: current.Peers, LAN: current.LAN, Public: current.Public},
+		Warnings:    s.warnings.list(),
 	}
 	status.Downloads, status.Uploads = s.countTransfers()
 	for _, folder := range s.library.Folders() {
@@ -56,7 +55,8 @@ func (s nodeService) Status(context.Context) (ui.Status, error) {
 			status.Warnings = append(status.Warnings, fmt.Sprintf("the share %q is unavailable: %s", folder.Path, folder.Problem))
 		}
 	}
-	return status, nil
+	err := s.describeNode(&status)
+	return status, err
 }
 
 // warnings are the present conditions that status reports, one for each topic.

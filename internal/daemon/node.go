@@ -1,0 +1,81 @@
+package daemon
+
+import (
+	"context"
+	cryptorand "crypto/rand"
+	"math/rand/v2"
+
+	"fase/internal/node"
+	"fase/internal/settings"
+	"fase/internal/transport"
+	"fase/ui"
+)
+
+// nodeHost is the real world as the node sees it.
+type nodeHost struct {
+	*loop
+	*transport.Transport
+}
+
+// openNode starts the protocol layers. From here on d.node belongs to d.loop.
+func (d *Daemon) openNode() error {
+	// Search IDs must not be guessable, so the generator is a cryptographic one.
+	var seed [32]byte
+	_, _ = cryptorand.Read(seed[:]) // It never fails.
+	d.loop = newLoop()
+	d.node = node.New(node.Options{
+		Host: nodeHost{d.loop, d.transport}, Rand: rand.New(rand.NewChaCha8(seed)),
+		Key: d.key, Listen: d.transport.Addr(), Library: d.library, Config: nodeConfig(d.settings.Current()),
+	})
+	d.spawn(func(ctx context.Context) error {
+		d.loop.run(ctx)
+		d.node.Leave()
+		return d.rememberPeers(knownPeers(d.node))
+	})
+	d.spawn(d.followLibrary)
+	d.settings.Follow(func(s settings.Settings) {
+		_ = d.loop.call(func() { d.node.Configure(nodeConfig(s)) }) // A stopping node needs no settings.
+	})
+	d.transport.Start(overlayEvents{d}, nil)
+	return nil
+}
+
+func nodeConfig(s settings.Settings) node.Config {
+	config := node.Preset(s.Preset)
+	config.Frequency.Replicas, config.Frequency.Walkers = s.Replicas, s.Walkers
+	if s.Frequencies != settings.Auto {
+		config.Mesh.Frequencies = s.Frequencies
+	}
+	return config
+}
+
+func (d *Daemon) followLibrary(ctx context.Context) error {
+	for {
+		select {
+		case <-d.libraryChanged:
+			d.loop.post(d.node.LibraryChanged)
+		case <-ctx.Done():
+			return nil
+		}
+	}
+}
+
+var reachabilities = map[node.Reachability]ui.Reachability{
+	node.ReachabilityUnknown: ui.ReachabilityUnknown,
+	node.Reachable:           ui.Reachable,
+	node.Unreachable:         ui.Unreachable,
+}
+
+// describeNode adds the network's part to a status.
+func (d *Daemon) describeNode(status *ui.Status) error {
+	return d.loop.call(func() {
+		view := d.node.Mesh()
+		status.Frequencies, status.Frequency = view.Count(), d.id.Position().Frequency(view.Count())
+		status.NetworkSize, status.Peers = view.Size(), len(view.Neighbours())
+		status.Pointers, status.Backups, _ = d.node.Engine().Store().Count()
+		status.Reachability = reachabilities[d.node.Reachability()]
+		if d.node.Reachability() != node.ReachabilityUnknown {
+			status.Outside = d.node.Address().String()
+		}
+	})
+}

@@ -1,0 +1,86 @@
+package daemon
+
+import (
+	"context"
+	"net/netip"
+	"slices"
+
+	"fase/internal/node"
+	"fase/protocol"
+	"fase/ui"
+)
+
+type peerService struct {
+	*Daemon
+	blockService
+}
+
+func (s peerService) Peers(context.Context) (ui.PeerList, error) {
+	list := ui.PeerList{Peers: []ui.Peer{}, Blocked: s.blocked()}
+	var seeds []node.SeedStatus
+	err := s.loop.call(func() {
+		seeds = s.node.Seeds()
+		for _, neighbour := range s.node.Mesh().Neighbours() {
+			frequency := neighbour.ID.Position().Frequency(s.node.Mesh().Count())
+			list.Peers = append(list.Peers, ui.Peer{
+				Addr: describeAddress(neighbour), Connected: true, Kind: ui.PeerFASE, Node: neighbour.ID.String(), Frequency: &frequency,
+			})
+		}
+	})
+	if err != nil {
+		return ui.PeerList{}, err
+	}
+	named := s.named.snapshot()
+	for _, name := range s.Daemon.settings.Current().Peers {
+		list.Peers = addNamedPeer(list.Peers, name, named[name], seeds)
+	}
+	return list, nil
+}
+
+// addNamedPeer marks the links to a peer that the user named, or lists it as not linked.
+func addNamedPeer(peers []ui.Peer, name string, named namedPeer, seeds []node.SeedStatus) []ui.Peer {
+	unlinked, linked := ui.Peer{Addr: name, Saved: true}, false
+	if named.err != nil {
+		unlinked.Reason = named.err.Error()
+	}
+	for _, seed := range seeds {
+		if !slices.Contains(named.addrs, seed.Addr) {
+			continue
+		}
+		for i := range peers {
+			if peers[i].Connected && (peers[i].Addr == seed.Addr.String() || peers[i].Node == seed.Node.String()) {
+				peers[i].Saved, linked = true, true
+			}
+		}
+		switch {
+		case seed.Failure != nil:
+			unlinked.Reason = seed.Failure.Error()
+		case !seed.Node.IsZero():
+			unlinked.Node, unlinked.Reason = seed.Node.String(), "it answers, but is not among this node's neighbours now"
+		}
+	}
+	if linked {
+		return peers
+	}
+	return append(peers, unlinked)
+}
+
+// describeAddress returns where a node listens, or else its relay.
+func describeAddress(c protocol.Contact) string {
+	switch {
+	case c.Addr.IsValid():
+		return c.Addr.String()
+	case c.Relay != nil && c.Relay.Addr.IsValid():
+		return c.Relay.Addr.String()
+	default:
+		return netip.AddrPortFrom(netip.IPv4Unspecified(), 0).String()
+	}
+}
+
+func (s peerService) AddPeer(_ context.Context, addr string) error {
+	return settingsError(s.Daemon.settings.Add("peers", addr))
+}
+
+func (s peerService) RemovePeer(_ context.Context, addr string) error {
+	return settingsError(s.Daemon.settings.Remove("peers", addr))
+}
