@@ -113,7 +113,7 @@ func (k *keeper) planAhead() {
 		k.publishing.set(publishInterval)
 	}
 	if len(k.toScan) == 0 {
-		interval := k.options.Rescan
+		interval := k.rescanInterval()
 		if k.watcher.incomplete {
 			interval = min(interval, unwatchedRescan)
 		}

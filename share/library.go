@@ -120,6 +120,23 @@ func (l *Library) Rescan() {
 	signal(l.rescans)
 }
 
+// SetRescan changes Options.Rescan. A new interval starts with a full scan.
+func (l *Library) SetRescan(interval time.Duration) {
+	if interval <= 0 {
+		interval = defaultRescan
+	}
+	if l.rescanInterval() != interval {
+		l.locked(func() { l.options.Rescan = interval })
+		l.Rescan()
+	}
+}
+
+func (l *Library) rescanInterval() time.Duration {
+	l.mu.RLock()
+	defer l.mu.RUnlock()
+	return l.options.Rescan
+}
+
 // Progress reports on the work so far.
 func (l *Library) Progress() Progress {
 	l.mu.RLock()
