@@ -3,6 +3,7 @@ package daemon
 import (
 	"context"
 	"errors"
+	"os"
 	"time"
 
 	"fase/internal/settings"
@@ -11,7 +12,7 @@ import (
 
 // settingsPoll is how often the file is read for edits made by hand. Polling one small
 // file costs nothing, and works with every editor and file system.
-const settingsPoll = time.Second
+const settingsPoll = 500 * time.Millisecond
 
 func (d *Daemon) watchSettings() error {
 	if err := d.settings.CreateFile(); err != nil {
@@ -20,16 +21,33 @@ func (d *Daemon) watchSettings() error {
 	d.spawn(func(ctx context.Context) error {
 		ticker := time.NewTicker(settingsPoll)
 		defer ticker.Stop()
+		before := stampOf(d.home.Settings())
 		for {
 			select {
 			case <-ctx.Done():
 				return nil
 			case <-ticker.C:
+			}
+			// An editor may empty or rename the file while saving, so wait until it rests.
+			now := stampOf(d.home.Settings())
+			if now == before {
 				d.reloadSettings()
 			}
+			before = now
 		}
 	})
 	return nil
+}
+
+// fileStamp is zero for a missing file.
+type fileStamp struct{ size, modified int64 }
+
+func stampOf(path string) fileStamp {
+	info, err := os.Stat(path)
+	if err != nil {
+		return fileStamp{}
+	}
+	return fileStamp{info.Size(), info.ModTime().UnixNano()}
 }
 
 func (d *Daemon) reloadSettings() {

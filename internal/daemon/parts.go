@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"net"
+	"time"
 
 	"fase/internal/transfer"
 	"fase/internal/transport"
@@ -13,12 +14,14 @@ import (
 	"fase/storage"
 )
 
+const handoverGrace = 500 * time.Millisecond
+
 // openStorage also takes the lock that makes this the home's only daemon.
 func (d *Daemon) openStorage() (err error) {
 	if err := d.home.Create(); err != nil {
 		return err
 	}
-	d.store, err = storage.Open(d.home.Database(), storage.Options{Logger: d.log})
+	d.store, err = d.openDatabase()
 	if errors.Is(err, storage.ErrInUse) {
 		return fmt.Errorf("a daemon is already running in %s (%w): end it with \"fasectl stop\", or give this one another --home", d.home.Dir, storage.ErrInUse)
 	}
@@ -40,6 +43,22 @@ func (d *Daemon) openStorage() (err error) {
 	}
 	d.id = protocol.IDOf(d.key.Public().(ed25519.PublicKey))
 	return nil
+}
+
+// openDatabase gives a daemon that has withdrawn its endpoint a moment to release the
+// lock, so that starting right after "fasectl stop" works.
+func (d *Daemon) openDatabase() (*storage.DB, error) {
+	deadline := time.Now().Add(handoverGrace)
+	for {
+		db, err := storage.Open(d.home.Database(), storage.Options{Logger: d.log})
+		if !errors.Is(err, storage.ErrInUse) || time.Now().After(deadline) {
+			return db, err
+		}
+		if _, absent := d.home.Endpoint(); absent == nil {
+			return nil, err
+		}
+		time.Sleep(handoverGrace / 50)
+	}
 }
 
 func (d *Daemon) openTransport() (err error) {

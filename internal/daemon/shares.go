@@ -71,6 +71,7 @@ func (d *Daemon) openLibrary() (err error) {
 	}
 	var shared []settings.Share
 	d.settings.Follow(func(s settings.Settings) {
+		d.library.SetRescan(s.Rescan)
 		if slices.Equal(s.Shares, shared) {
 			return // SetFolders would start a scan.
 		}
