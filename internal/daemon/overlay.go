@@ -3,36 +3,15 @@ package daemon
 import (
 	"net/netip"
 
-	"fase/internal/transport/address"
 	"fase/protocol"
 )
 
-// overlayEvents carries what happens on overlay links to the node.
+// overlayEvents carries what happens on overlay links to the node. The transport has
+// already struck out the addresses that a sender may not name.
 type overlayEvents struct{ *Daemon }
 
 func (e overlayEvents) Received(from protocol.Contact, m protocol.Message) {
-	if extended, ok := m.Body.(*protocol.Extended); ok && !strikeForbiddenAddresses(extended.Extension, from.Addr.Addr()) {
-		return
-	}
 	e.loop.post(func() { e.node.Received(from, m) })
-}
-
-// strikeForbiddenAddresses blanks each address that the sender has no business naming, such
-// as a private one from the internet. It reports whether the message is still fit for use.
-func strikeForbiddenAddresses(extension protocol.Extension, sender netip.Addr) bool {
-	struck := false
-	for contact := range protocol.Contacts(extension) {
-		if contact.Addr.IsValid() && !address.MayDial(contact.Addr, sender) {
-			contact.Addr, struck = netip.AddrPort{}, true
-		}
-	}
-	switch extension.(type) {
-	case *protocol.Replicate, *protocol.Backup:
-		// A signed address cannot be blanked, and a node on our own network would trust us with it.
-		return !struck
-	default:
-		return true
-	}
 }
 
 func (e overlayEvents) Undelivered(to protocol.Contact, m protocol.Message) {
@@ -48,9 +27,10 @@ func (e overlayEvents) Probed(peer protocol.Contact, reachable bool) {
 }
 
 func (e overlayEvents) Observed(self netip.Addr, by protocol.Contact) {
-	if address.MayName(self, by.Addr.Addr()) {
-		e.loop.post(func() { e.node.Observed(self, by) })
-	}
+	e.loop.post(func() {
+		e.node.Observed(self, by)
+		e.transport.SetOutside(e.node.Address())
+	})
 }
 
 func (e overlayEvents) DialFailed(addr netip.AddrPort, err error) {

@@ -33,17 +33,6 @@ func (t *Transport) connect(addr netip.AddrPort, why purpose) {
 	})
 }
 
-// Probe dials a node afresh, even if it is linked, to learn whether it accepts
-// connections. It ends in Probed.
-func (t *Transport) Probe(to protocol.Contact) {
-	t.dialLater(to, forProbe, func(g *greeting, err error) {
-		if err == nil {
-			g.raw.Close()
-		}
-		t.notices.offer(func() { t.overlay.Probed(to, err == nil) })
-	})
-}
-
 // dialLater dials and shakes hands in the background, then calls done. It is never
 // called from within dialLater, and with an error it must not block.
 func (t *Transport) dialLater(to protocol.Contact, why purpose, done func(*greeting, error)) {

@@ -68,7 +68,14 @@ func (g *dialGate) pass(ctx context.Context, to target, want protocol.NodeID, di
 	}
 	defer leave()
 	if err := g.recentFailure(to, want); err != nil {
-		return err
+		if to.purpose != forProbe {
+			return err
+		}
+		select { // a probe must give fresh news, so it waits its turn instead
+		case <-time.After(g.limits.failedDial):
+		case <-ctx.Done():
+			return ctx.Err()
+		}
 	}
 	select {
 	case g.slots <- struct{}{}:

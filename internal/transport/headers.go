@@ -59,7 +59,7 @@ func (t *Transport) introduce(h *protocol.Header, c *conn) {
 // announce returns our address as the peer on c should dial it.
 func (t *Transport) announce(c *conn) netip.AddrPort {
 	remote, outside := c.remote.Addr(), t.outside.Load()
-	if outside != nil && outside.IsValid() && address.Public(remote) && outside.Addr().Is4() == remote.Is4() {
+	if address.Public(outside.Addr()) && address.Public(remote) && outside.Addr().Is4() == remote.Is4() {
 		return *outside
 	}
 	return netip.AddrPortFrom(addrOf(c.LocalAddr()).Addr().WithZone(""), t.addr.Port())

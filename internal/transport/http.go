@@ -8,7 +8,6 @@ import (
 	"net/netip"
 	"strings"
 	"sync"
-	"syscall"
 	"time"
 
 	"fase/internal/transport/address"
@@ -28,39 +27,9 @@ func (t *Transport) DialHTTP(ctx context.Context, addr netip.AddrPort, node prot
 		return err
 	})
 	if err != nil {
-		return nil, connectError(addr.String(), err)
+		return nil, fmt.Errorf("cannot connect to %s: %w", addr, err)
 	}
 	return ready, nil
-}
-
-// DialName opens a plain connection to "host:port". If a peer named it, that peer must
-// be allowed to name the address that the host resolves to.
-func (t *Transport) DialName(ctx context.Context, hostPort string, namedBy netip.Addr) (net.Conn, error) {
-	dialer := net.Dialer{Timeout: t.limits.handshake, Control: func(_, resolved string, _ syscall.RawConn) error {
-		addr, err := netip.ParseAddrPort(resolved)
-		switch {
-		case err != nil:
-			return err
-		case t.conns.blocked(addr.Addr().Unmap()):
-			return ErrBlocked
-		case namedBy.IsValid() && !address.MayDial(addr, namedBy):
-			return ErrLocalAddress
-		}
-		return nil
-	}}
-	tcp, err := dialer.DialContext(ctx, "tcp", hostPort)
-	if err != nil {
-		return nil, connectError(hostPort, err)
-	}
-	c, err := t.conns.add(tcp.(*net.TCPConn), classTransfer)
-	if err != nil {
-		return nil, connectError(hostPort, err)
-	}
-	return c, nil
-}
-
-func connectError(addr string, err error) error {
-	return fmt.Errorf("cannot connect to %s: %w", addr, cause(err))
 }
 
 // startRequests readies the downloader's end of a connection, or closes it.

@@ -59,20 +59,6 @@ func TestDialHTTP(t *testing.T) {
 	testenv.Eventually(t, "all is closed", func() bool { return a.openConns()+b.openConns() == 0 })
 }
 
-func TestDialNameChecksTheResolvedAddress(t *testing.T) {
-	a, b := startNode(t), startNode(t)
-	serveHTTP(t, b)
-	c, err := a.DialName(t.Context(), b.Addr().String(), netip.Addr{})
-	wantAnswer(t, c, err, false)
-	if _, err := a.DialName(t.Context(), b.Addr().String(), netip.MustParseAddr("203.0.113.1")); !errors.Is(err, ErrLocalAddress) {
-		t.Errorf("named by a stranger: %v", err)
-	}
-	a.blocks.Store(true)
-	if _, err := a.DialName(t.Context(), b.Addr().String(), netip.Addr{}); !errors.Is(err, ErrBlocked) {
-		t.Errorf("blocked: %v", err)
-	}
-}
-
 func TestPlainHTTPKeepsSendfile(t *testing.T) {
 	a := startNode(t)
 	dialMock(t, a).write([]byte("GET / HTTP/1.0\r\n\r\n"))

@@ -281,6 +281,32 @@ func TestConnectMeetsAndProbeLeavesNoLink(t *testing.T) {
 	}
 }
 
+func TestOnlyTheLatestProbeIsAnswered(t *testing.T) {
+	a, b, closed := startNode(t), startNode(t), listenMock(t)
+	for range 100 {
+		a.Probe(protocol.Contact{ID: b.contact.ID, Addr: closed.addr})
+	}
+	a.Probe(b.contact)
+	closed.next().Close()
+	if e := a.await("the probe ends", func(e events) bool { return len(e.probed) > 0 }); !e.probed[0] {
+		t.Error("an outdated probe was answered")
+	}
+}
+
+func TestPongMovesAPeersPort(t *testing.T) {
+	a := startNode(t)
+	p, _ := linkOverlay(t, a, nil)
+	p.write(direct(&protocol.Pong{Addr: netip.MustParseAddrPort("192.0.2.1:7")}).message.Append(nil))
+	p.write(numbered(0, 0).Append(nil))
+	if from := a.awaitReceived(1).senders[0].Addr.String(); from != "127.0.0.1:7" {
+		t.Errorf("the peer is at %s", from)
+	}
+	a.SetOutside(netip.MustParseAddrPort("192.0.2.2:8"))
+	if pong, ok := p.next().Body.(*protocol.Pong); !ok || pong.Addr != a.Addr() {
+		t.Errorf("a peer on our own machine was told %v", pong)
+	}
+}
+
 func TestConnectToSelf(t *testing.T) {
 	a := startNode(t)
 	a.Connect(a.Addr())

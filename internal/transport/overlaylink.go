@@ -2,6 +2,7 @@ package transport
 
 import (
 	"errors"
+	"net/netip"
 	"time"
 
 	"fase/protocol"
@@ -15,7 +16,7 @@ type overlayLink struct {
 	*stream
 	table   *peerTable
 	peer    *peer
-	contact protocol.Contact
+	contact protocol.Contact // belongs to the reader
 	header  protocol.Header
 	inbound bool
 	wake    signal
@@ -89,8 +90,9 @@ func (l *overlayLink) readAll() error {
 			if m, err = protocol.DecodeExtension(m); err != nil {
 				return errors.Join(protocol.ErrMalformed, err)
 			}
-			strikeAddresses(m, l.contact)
-			l.table.t.overlay.Received(l.contact, m)
+			if strikeAddresses(m, l.contact) {
+				l.table.t.overlay.Received(l.contact, m)
+			}
 		}
 	}
 }
@@ -100,7 +102,13 @@ func (l *overlayLink) hear(m protocol.Message) {
 	defer l.table.mu.Unlock()
 	l.heard = time.Now()
 	l.used = l.heard
-	if _, ok := m.Body.(*protocol.Ping); ok {
+	switch body := m.Body.(type) {
+	case *protocol.Pong:
+		if l.inbound && body.Addr.Port() != 0 {
+			l.contact.Addr = netip.AddrPortFrom(l.contact.Addr.Addr(), body.Addr.Port())
+			l.peer.addr = l.contact.Addr
+		}
+	case *protocol.Ping:
 		l.pingedUs = l.heard
 		pong := &protocol.Pong{Addr: l.table.t.announce(l.raw)}
 		l.sendFirst(envelope{message: protocol.Message{GUID: m.GUID, TTL: 1, Body: pong}})

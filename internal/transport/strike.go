@@ -9,14 +9,16 @@ import (
 
 // strikeAddresses clears, in a freshly decoded overlay message, every address that its
 // sender may not name. The layers above then neither dial such an address nor pass it on.
-func strikeAddresses(m protocol.Message, from protocol.Contact) {
+// It reports whether the message is still fit for use.
+func strikeAddresses(m protocol.Message, from protocol.Contact) (usable bool) {
+	struck := false
 	strike := func(addr *netip.AddrPort, sendersOwn bool) {
-		switch {
-		case !addr.IsValid(), address.MayDial(*addr, from.Addr.Addr()):
-		case sendersOwn: // it has not yet learned its outside address
+		if !addr.IsValid() || address.MayDial(*addr, from.Addr.Addr()) {
+			return
+		}
+		*addr, struck = netip.AddrPort{}, true
+		if sendersOwn { // it has not yet learned its outside address
 			*addr = from.Addr
-		default:
-			*addr = netip.AddrPort{}
 		}
 	}
 	body, relayed := m.Body, false
@@ -24,8 +26,12 @@ func strikeAddresses(m protocol.Message, from protocol.Contact) {
 		for contact := range protocol.Contacts(extended.Extension) {
 			strike(&contact.Addr, contact.ID == from.ID)
 		}
-		if relay, ok := extended.Extension.(*protocol.Relay); ok {
-			body, relayed = relay.Message.Body, relay.Stage != protocol.RelayForward
+		switch e := extended.Extension.(type) {
+		case *protocol.Replicate, *protocol.Backup:
+			// A signed address cannot be cleared, and a node on our own network would trust us with it.
+			return !struck
+		case *protocol.Relay:
+			body, relayed = e.Message.Body, e.Stage != protocol.RelayForward
 		}
 	}
 	switch body := body.(type) {
@@ -34,4 +40,5 @@ func strikeAddresses(m protocol.Message, from protocol.Contact) {
 	case *protocol.Push:
 		strike(&body.Addr, !relayed)
 	}
+	return true
 }

@@ -37,3 +37,13 @@ func TestPublicPeerCannotNameLocalAddresses(t *testing.T) {
 	check(protocol.Contact{ID: stranger.ID, Addr: netip.MustParseAddrPort("192.168.1.7:6346")}, local, local)
 	check(stranger, stranger.Addr, netip.AddrPort{})
 }
+
+func TestPointerToALocalAddressIsNotTakenFromAStranger(t *testing.T) {
+	stranger := protocol.Contact{ID: protocol.NodeID{1}, Addr: netip.MustParseAddrPort("203.0.113.1:6346")}
+	for addr, want := range map[string]bool{"198.51.100.1:6346": true, "192.168.1.1:80": false} {
+		pointer := &protocol.Pointer{Claim: protocol.Claim{Holder: protocol.Contact{ID: stranger.ID, Addr: netip.MustParseAddrPort(addr)}}}
+		if strikeAddresses(protocol.Extend(&protocol.Replicate{Pointer: pointer}), stranger) != want {
+			t.Errorf("a pointer to %s: want usable = %v", addr, want)
+		}
+	}
+}

@@ -20,10 +20,9 @@ import (
 
 // Errors that a dial can end in, besides those of the network.
 var (
-	ErrBlocked      = errors.New("the address is blocked")
-	ErrLocalAddress = errors.New("it is a local address, and was named by a peer that is not")
-	ErrSelf         = errors.New("that is this node's own address")
-	ErrBusy         = errors.New("this node has too many connections")
+	ErrBlocked = errors.New("the address is blocked")
+	ErrSelf    = errors.New("that is this node's own address")
+	ErrBusy    = errors.New("this node has too many connections")
 
 	errNoAddress = errors.New("not an address that can be dialled")
 	errPlainPeer = errors.New("the peer does not speak FASE")
@@ -92,6 +91,7 @@ type Transport struct {
 	peers   *peerTable
 	links   linkTable
 	pushes  pushTable
+	probes  probeTable
 	http    *httpListener
 	notices notices
 
@@ -125,6 +125,7 @@ func listen(opts Options, limits limits) (*Transport, error) {
 		http:      newHTTPListener(listener.Addr()),
 		notices:   notices{wake: newSignal()},
 	}
+	t.outside.Store(&t.addr)
 	t.peers = newPeerTable(t)
 	t.ctx, t.cancel = context.WithCancel(context.Background())
 	return t, nil
@@ -142,7 +143,11 @@ func (t *Transport) Start(overlay Overlay, router Gnutella) {
 func (t *Transport) Addr() netip.AddrPort { return t.addr }
 
 // SetOutside sets the address that is announced to peers on the public internet.
-func (t *Transport) SetOutside(addr netip.AddrPort) { t.outside.Store(&addr) }
+func (t *Transport) SetOutside(addr netip.AddrPort) {
+	if t.outside.Swap(&addr).Port() != addr.Port() {
+		t.peers.announcePort()
+	}
+}
 
 // HTTP returns the listener that yields the port's HTTP connections.
 func (t *Transport) HTTP() net.Listener { return t.http }

@@ -66,3 +66,14 @@ func (l *overlayLink) checkAlive(now time.Time) {
 		l.sendFirst(direct(&protocol.Ping{}))
 	}
 }
+
+// announcePort tells linked peers of a new outside port, with a pong.
+func (pt *peerTable) announcePort() {
+	pt.mu.Lock()
+	defer pt.mu.Unlock()
+	for _, p := range pt.byID {
+		for _, link := range p.links {
+			link.sendFirst(direct(&protocol.Pong{Addr: pt.t.announce(link.raw)}))
+		}
+	}
+}
