@@ -58,7 +58,7 @@ type KindTally struct {
 	Tally
 }
 
-// MeasureSearch builds a scenario's network and searches it with FASE. With churn, the
+// MeasureSearch builds a scenario's network and searches it. With churn, the
 // searches take up the second half of the scenario's duration.
 func MeasureSearch(ctx context.Context, s Scenario, searches int) (SearchReport, error) {
 	n, err := Build(ctx, s)
@@ -71,6 +71,7 @@ func MeasureSearch(ctx context.Context, s Scenario, searches int) (SearchReport,
 		return report, err
 	}
 	report.measurePublishing(n)
+	publishing := n.Traffic.Of(publishKinds...)
 
 	period := stableSearchTime
 	if s.Churn.Shape > 0 {
@@ -82,10 +83,13 @@ func MeasureSearch(ctx context.Context, s Scenario, searches int) (SearchReport,
 	}
 	n.ResetTraffic()
 	began := n.Elapsed()
-	outcomes, err := n.RunSearches(ctx, FindByFASE, searches, period)
+	outcomes, err := n.RunSearches(ctx, n.finder(), searches, period)
 	report.measureOutcomes(outcomes)
 	report.measureTraffic(n, searches, n.Elapsed()-began)
 	report.measureNodes(n)
+	if s.Baseline != nil {
+		report.measureBaseline(n, publishing)
+	}
 	return report, err
 }
 

@@ -30,6 +30,8 @@ type Scenario struct {
 	Churn         Churn
 	// Duration is how long the churn lasts.
 	Duration time.Duration
+	// Baseline, if set, searches in place of FASE. It serves a single run.
+	Baseline Baseline
 	// Progress, if set, is told how much of a phase is done, from 0 to 1.
 	Progress func(phase string, done float64)
 }
@@ -68,6 +70,9 @@ func Build(ctx context.Context, s Scenario) (*Network, error) {
 func (n *Network) add() *Peer {
 	library := &Library{}
 	options := PeerOptions{Config: n.Config, Library: library}
+	if n.Baseline != nil {
+		options.Library = nil
+	}
 	if len(n.Counts) > 0 {
 		options.Config.Mesh.Frequencies = n.Counts[n.added%len(n.Counts)]
 	}
@@ -82,6 +87,9 @@ func (n *Network) Library(p *Peer) *Library { return n.libraries[p] }
 
 // Publish gives the nodes their files, and waits until the pointers are in place.
 func (n *Network) Publish(ctx context.Context) error {
+	if n.Baseline != nil {
+		n.Baseline.Start(n)
+	}
 	n.Held = make([]Item, min(n.Items, len(n.peers)))
 	for item, i := range n.Rand.Perm(len(n.peers))[:len(n.Held)] {
 		n.giveItem(n.peers[i], item)
@@ -99,6 +107,9 @@ func (n *Network) giveItem(p *Peer, item int) {
 	n.Held[item], n.itemOf[p] = Item{Holder: p, Word: word}, item
 	n.libraries[p].Add(n.Rand, word)
 	p.Node.LibraryChanged()
+	if n.Baseline != nil {
+		n.Baseline.Share(n.Held[item])
+	}
 }
 
 func (n *Network) giveLibrary(p *Peer) {
