@@ -87,7 +87,7 @@ type sourceRecord struct {
 // Downloads returns the download queue in the order of its IDs.
 func (db *DB) Downloads() (downloads []Download, err error) {
 	err = db.view(func(t *txn) error {
-		return t.each(downloadsBucket, nil, func(key, value []byte) error {
+		return t.each(downloadsBucket, func(key, value []byte) error {
 			var r downloadRecord
 			if err := json.Unmarshal(value, &r); err != nil {
 				return fmt.Errorf("cannot read download %x: %w", key, err)

@@ -131,7 +131,7 @@ func (db *DB) ForgetFiles(ids ...uint32) error {
 // Shares returns the remembered folders, in order of path.
 func (db *DB) Shares() (shares []Share, err error) {
 	err = db.view(func(t *txn) error {
-		return t.each(sharesBucket, nil, func(key, value []byte) error {
+		return t.each(sharesBucket, func(key, value []byte) error {
 			if len(value) < 16 {
 				return fmt.Errorf("cannot read the record of share %q: it is cut short", key)
 			}

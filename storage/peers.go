@@ -89,7 +89,7 @@ func peerKey(addr netip.AddrPort) []byte { return []byte(addr.String()) }
 
 func readPeers(t *txn) ([]Peer, error) {
 	var peers []Peer
-	err := t.each(peersBucket, nil, func(key, value []byte) error {
+	err := t.each(peersBucket, func(key, value []byte) error {
 		var r peerRecord
 		if err := json.Unmarshal(value, &r); err != nil {
 			return fmt.Errorf("cannot read peer %q: %w", key, err)

@@ -17,7 +17,7 @@ func contents(t testing.TB, db *DB, bucket string) map[string]string {
 	t.Helper()
 	all := map[string]string{}
 	check(t, db.view(func(t *txn) error {
-		return t.each(bucket, nil, func(key, value []byte) error {
+		return t.each(bucket, func(key, value []byte) error {
 			all[string(key)] = string(value)
 			return nil
 		})

@@ -72,15 +72,14 @@ func (t *txn) get(bucket string, key []byte) ([]byte, error) {
 	return checkedValue(bucket, key, sealed)
 }
 
-// each visits the records whose keys start with prefix, in key order. visit must not
-// change the bucket.
-func (t *txn) each(bucket string, prefix []byte, visit func(key, value []byte) error) error {
+// each visits the records of a bucket in key order. visit must not change the bucket.
+func (t *txn) each(bucket string, visit func(key, value []byte) error) error {
 	b := t.bolt.Bucket([]byte(bucket))
 	if b == nil {
 		return nil
 	}
 	cursor := b.Cursor()
-	for key, sealed := cursor.Seek(prefix); key != nil && bytes.HasPrefix(key, prefix); key, sealed = cursor.Next() {
+	for key, sealed := cursor.First(); key != nil; key, sealed = cursor.Next() {
 		value, err := checkedValue(bucket, key, sealed)
 		if err != nil {
 			return err

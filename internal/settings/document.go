@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
 
 	"github.com/pelletier/go-toml/v2"
 	"github.com/pelletier/go-toml/v2/unstable"
@@ -88,10 +89,13 @@ func checkSyntax(text string) error {
 	if !ok {
 		return err
 	}
-	line, _ := mistake.Position()
+	line, column := mistake.Position()
 	lines := strings.Split(text, "\n")
 	line = min(max(line, 1), len(lines))
 	problem := strings.TrimPrefix(mistake.Error(), "toml: ")
+	if rest := []rune(lines[line-1][min(max(column-1, 0), len(lines[line-1])):]); len(rest) > 0 && rest[0] > unicode.MaxASCII {
+		problem = fmt.Sprintf("unexpected character %#U", rest[0]) // The decoder names only its first byte.
+	}
 	return atLine(line, errors.New(strings.Map(printable, problem)+syntaxHint(lines[line-1])))
 }
 

@@ -30,7 +30,7 @@ const (
 	RoleUltrapeer = "ultrapeer"
 )
 
-// APIAuto, as Settings.API, means the standard port, or a free one if that is taken.
+// APIAuto is the Settings.API that means the standard port, or a free one if that is taken.
 const APIAuto = "auto"
 
 // Settings are checked values. Copies share their slices, so treat those as read-only.

@@ -38,6 +38,7 @@ func TestMistakesNameTheirLine(t *testing.T) {
 		"lan = true\nlan = false":           "line 2: ",
 		"role = peer":                       "put text in quotes",
 		"role = “peer”":                     "use straight quotes",
+		"lan =\u00a0true":                   "U+00A0",
 		"rescan = 5m":                       "in quotes",
 		`downloads = "C:\Users"`:            "single quotes",
 		"\n\nwalkrs = 3":                    `line 3: unknown setting "walkrs": did you mean "walkers"?`,
