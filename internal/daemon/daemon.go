@@ -58,8 +58,9 @@ type Daemon struct {
 	uploads   *transfer.Uploads
 	endpoint  home.Endpoint
 
-	// node may be used only from loop.
+	// node and gnutella may be used only from loop.
 	node        *node.Node
+	gnutella    *node.Gnutella
 	loop        *loop
 	named       namedPeers
 	searchSlots chan struct{}

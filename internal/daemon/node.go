@@ -27,16 +27,21 @@ func (d *Daemon) openNode() error {
 		Host: nodeHost{d.loop, d.transport}, Rand: rand.New(rand.NewChaCha8(seed)),
 		Key: d.key, Listen: d.transport.Addr(), Library: d.library, Config: nodeConfig(d.settings.Current()),
 	})
+	d.joinGnutella()
 	d.spawn(func(ctx context.Context) error {
 		d.loop.run(ctx)
+		hosts := d.knownHosts()
 		d.node.Leave()
-		return d.rememberPeers(knownPeers(d.node))
+		return d.rememberPeers(append(knownPeers(d.node), hosts...))
 	})
 	d.spawn(d.followLibrary)
 	d.settings.Follow(func(s settings.Settings) {
-		_ = d.loop.call(func() { d.node.Configure(nodeConfig(s)) }) // A stopping node needs no settings.
+		_ = d.loop.call(func() { // A stopping node needs no settings.
+			d.node.Configure(nodeConfig(s))
+			d.configureGnutella(s)
+		})
 	})
-	d.transport.Start(overlayEvents{d}, nil)
+	d.transport.Start(overlayEvents{d}, gnutellaEvents{d})
 	return nil
 }
 
@@ -72,6 +77,7 @@ func (d *Daemon) describeNode(status *ui.Status) error {
 		view := d.node.Mesh()
 		status.Frequencies, status.Frequency = view.Count(), d.id.Position().Frequency(view.Count())
 		status.NetworkSize, status.Peers = view.Size(), len(view.Neighbours())
+		d.describeGnutella(status)
 		status.Pointers, status.Backups, _ = d.node.Engine().Store().Count()
 		status.Reachability = reachabilities[d.node.Reachability()]
 		if d.node.Reachability() != node.ReachabilityUnknown {

@@ -20,7 +20,14 @@ func (e overlayEvents) Undelivered(to protocol.Contact, m protocol.Message) {
 
 func (e overlayEvents) Lost(id protocol.NodeID) { e.loop.post(func() { e.node.Lost(id) }) }
 
-func (e overlayEvents) Met(peer protocol.Contact, _ bool) { e.loop.post(func() { e.node.Met(peer) }) }
+func (e overlayEvents) Met(peer protocol.Contact, ultrapeer bool) {
+	e.loop.post(func() {
+		e.node.Met(peer)
+		if ultrapeer {
+			e.gnutella.MetUltrapeer(peer.Addr)
+		}
+	})
+}
 
 func (e overlayEvents) Probed(peer protocol.Contact, reachable bool) {
 	e.loop.post(func() { e.node.Probed(peer, reachable) })

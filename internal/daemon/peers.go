@@ -26,6 +26,7 @@ func (s peerService) Peers(context.Context) (ui.PeerList, error) {
 				Addr: describeAddress(neighbour), Connected: true, Kind: ui.PeerFASE, Node: neighbour.ID.String(), Frequency: &frequency,
 			})
 		}
+		list.Peers = append(list.Peers, s.gnutellaPeers()...)
 	})
 	if err != nil {
 		return ui.PeerList{}, err

@@ -125,7 +125,7 @@ func (d *Daemon) rememberedPeers() []netip.AddrPort {
 
 func (d *Daemon) savePeers() {
 	var peers []storage.Peer
-	if d.loop.call(func() { peers = knownPeers(d.node) }) != nil {
+	if d.loop.call(func() { peers = append(knownPeers(d.node), d.knownHosts()...) }) != nil {
 		return
 	}
 	if err := d.rememberPeers(peers); err != nil {

@@ -84,10 +84,11 @@ type KnownHost struct {
 }
 
 // Hosts returns at most limit plain ultrapeers that have not failed us, the best first.
+// Those that the user named are not among them.
 func (r *Router) Hosts(limit int) []KnownHost {
 	var known []KnownHost
 	for _, h := range slices.SortedStableFunc(slices.Values(r.hosts.all), compareHosts) {
-		if len(known) == limit || h.fase || h.failures > 0 && h.lastLinked.IsZero() {
+		if len(known) == limit || h.named || h.fase || h.failures > 0 && h.lastLinked.IsZero() {
 			continue
 		}
 		if h.linked {

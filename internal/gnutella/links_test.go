@@ -122,7 +122,8 @@ func TestHostCacheIsBoundedAndKeepsTheBest(t *testing.T) {
 		leaf.AddHosts(KnownHost{Addr: leaf.newAddr()})
 	}
 	equal(t, "hosts", len(leaf.hosts.all), maxHosts)
-	equal(t, "the best", leaf.Hosts(2), []KnownHost{{Addr: named}, {proven, leaf.now}})
+	equal(t, "the best to save", leaf.Hosts(1), []KnownHost{{proven, leaf.now}})
+	expect(t, leaf.hosts.byAddr[named] != nil, "the named host was pushed out")
 }
 
 func TestSilentLinkIsPingedThenClosed(t *testing.T) {
