@@ -24,6 +24,8 @@ type Options struct {
 	Rescan time.Duration
 	// Private names files and folders that are never shared, wherever they lie.
 	Private []string
+	// Exempt names folders that may be shared although they lie in a private one.
+	Exempt []string
 	// Changed, if set, is called after the offered files have changed. Calls come one at
 	// a time and at most four a second, and each may stand for many changes.
 	Changed func()
@@ -85,7 +87,7 @@ func Open(options Options) (*Library, error) {
 	if options.Rescan <= 0 {
 		options.Rescan = defaultRescan
 	}
-	options.Private = slices.Clone(options.Private)
+	options.Private, options.Exempt = slices.Clone(options.Private), slices.Clone(options.Exempt)
 	return &Library{
 		options:  options,
 		addWatch: addSystemWatch,

@@ -54,9 +54,9 @@ func isAt(location string, info fs.FileInfo) bool {
 	return err == nil && os.SameFile(now, info)
 }
 
-// cover reports whether location, or a folder above it, is private.
-func (paths privatePaths) cover(location string) bool {
+// cover reports whether location, or a folder above it up to an exempt one, is private.
+func (paths privatePaths) cover(location string, exempt privatePaths) bool {
 	info, _ := os.Stat(location) // without it, the paths are still compared
 	parent := filepath.Dir(location)
-	return paths.include(location, info) || parent != location && paths.cover(parent)
+	return paths.include(location, info) || parent != location && !exempt.include(location, info) && paths.cover(parent, exempt)
 }

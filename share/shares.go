@@ -89,7 +89,7 @@ func (k *keeper) locate(s *share) (string, error) {
 	if err != nil {
 		return "", withoutPath(err)
 	}
-	if k.private.cover(location) {
+	if k.private.cover(location, findPrivate(k.options.Exempt)) {
 		return "", errors.New("it lies in a private folder, such as the one with this node's key; share another")
 	}
 	for _, earlier := range k.current[:slices.Index(k.current, s)] {

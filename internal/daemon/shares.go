@@ -64,6 +64,7 @@ func (d *Daemon) openLibrary() (err error) {
 		Logger:  d.log,
 		Rescan:  d.settings.Current().Rescan,
 		Private: d.privateFolders(),
+		Exempt:  []string{d.home.Downloads},
 		Changed: func() { signal(d.libraryChanged) },
 	})
 	if err != nil {
@@ -72,10 +73,11 @@ func (d *Daemon) openLibrary() (err error) {
 	var shared []settings.Share
 	d.settings.Follow(func(s settings.Settings) {
 		d.library.SetRescan(s.Rescan)
-		if slices.Equal(s.Shares, shared) {
+		wanted := d.withDownloads(s)
+		if slices.Equal(wanted, shared) {
 			return // SetFolders would start a scan.
 		}
-		shared = s.Shares
+		shared = wanted
 		folders := make([]share.Folder, len(shared))
 		for i, folder := range shared {
 			folders[i] = share.Folder{Path: folder.Path}
@@ -98,7 +100,7 @@ func (s shareService) Shares(context.Context) ([]ui.Share, error) {
 
 func (s shareService) describe(folder share.FolderStatus) ui.Share {
 	described := ui.Share{
-		Path: folder.Path, Saved: s.isSaved(folder.Path),
+		Path: folder.Path, Saved: s.isSaved(folder.Path) || s.isSavedDownloads(folder.Path),
 		Available: folder.Available, Reason: folder.Problem,
 		Files: folder.Files, Bytes: folder.Bytes, SkippedCount: folder.SkippedCount,
 	}
@@ -121,6 +123,9 @@ func (s shareService) AddShare(_ context.Context, path string) (ui.Share, error)
 
 func (s shareService) RemoveShare(_ context.Context, path string) error {
 	err := s.settings.Remove("shares", path)
+	if current := s.settings.Current(); current.ShareDownloads && filepath.Clean(path) == current.Downloads {
+		return settingsError(s.settings.Set("share_downloads", "false"))
+	}
 	if errors.Is(err, settings.ErrNotListed) {
 		return notShared(path)
 	}

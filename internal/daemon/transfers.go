@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"io"
+	"os"
+	"slices"
 
 	"fase/internal/gnutella"
 	"fase/internal/settings"
@@ -19,6 +21,22 @@ func (d *Daemon) limitTransfers(s settings.Settings) {
 	d.uploads.SetRate(s.UploadLimit)
 	d.uploads.SetSlots(s.UploadSlots)
 	d.uploads.SetBrowsing(s.Browsing)
+}
+
+// withDownloads returns the shares, and the download folder if that is to be shared.
+func (d *Daemon) withDownloads(s settings.Settings) []settings.Share {
+	if !s.ShareDownloads || slices.ContainsFunc(s.Shares, func(other settings.Share) bool { return other.Path == s.Downloads }) {
+		return s.Shares
+	}
+	if s.Downloads == d.home.Downloads { // any other may be on a drive that is away
+		_ = os.MkdirAll(s.Downloads, 0o777) // on failure the share shows as unavailable
+	}
+	return append(slices.Clip(s.Shares), settings.Share{Path: s.Downloads})
+}
+
+func (d *Daemon) isSavedDownloads(path string) bool {
+	saved := d.settings.Saved()
+	return saved.ShareDownloads && saved.Downloads == path
 }
 
 // servent describes this node to a peer that browses it.
