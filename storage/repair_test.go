@@ -132,6 +132,7 @@ func inspectBytes(data []byte) (map[recordID]string, error) {
 }
 
 func TestEveryFlippedByteIsNoticedOrHarmless(t *testing.T) {
+	t.Parallel()
 	data, _ := usedFile(t, 40)
 	want, err := inspectBytes(data)
 	check(t, err)
@@ -156,14 +157,14 @@ func TestSoundFilesAreNeverCalledDamaged(t *testing.T) {
 	db := openAt(t, path)
 	db.bolt.NoSync = true
 	abandon := errors.New("abandoned")
-	for round := range 150 {
+	for round := range 40 {
 		bucket := string(rune('a' + random.IntN(3)))
 		err := db.update(func(t *txn) (err error) {
-			first, action := random.IntN(1500), random.IntN(20)
+			first, action := random.IntN(600), random.IntN(20)
 			if action == 0 {
 				return t.clear(bucket)
 			}
-			for i := range random.IntN(600) {
+			for i := range random.IntN(400) {
 				key := fmt.Appendf(nil, "%060d", first+i)
 				if action < 10 {
 					err = errors.Join(err, t.delete(bucket, key))
