@@ -192,7 +192,7 @@ func TestLookalikeDoesNotInheritAHash(t *testing.T) {
 
 func TestFileThatChangesDuringHashingIsNotOfferedWrongly(t *testing.T) {
 	t.Parallel()
-	const size = 16 << 20
+	const size = 8 << 20
 	f := newFixture(t)
 	f.write("growing", strings.Repeat("a", size))
 	file, err := os.OpenFile(f.path("growing"), os.O_WRONLY, 0)

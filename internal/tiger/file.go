@@ -47,8 +47,12 @@ func HashFile(ctx context.Context, r io.Reader, size int64) (Digest, error) {
 	if size < 0 {
 		return Digest{}, fmt.Errorf("cannot hash %d bytes: the size is negative", size)
 	}
+	return hashBlocks(ctx, r, size, BlockSize(size))
+}
+
+func hashBlocks(ctx context.Context, r io.Reader, size, blockSize int64) (Digest, error) {
 	whole := sha1.New()
-	level := blockLevel{nodesPerBlock: uint64(BlockSize(size) / MinBlockSize)}
+	level := blockLevel{nodesPerBlock: uint64(blockSize / MinBlockSize)}
 	inFlight := min(2*runtime.GOMAXPROCS(0), maxPieces)
 	for left := size; left > 0; left -= pieceSize {
 		level.collect(inFlight - 1)

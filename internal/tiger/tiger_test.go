@@ -70,13 +70,15 @@ func TestHashesMatchRhash(t *testing.T) {
 }
 
 func TestEveryWayToTheRootAgrees(t *testing.T) {
-	for _, size := range []int{0, 1, LeafSize, 3 * MinBlockSize, 11*MinBlockSize + 5, MaxBlocks*MinBlockSize + 1} {
+	for size, blockSize := range map[int]int{
+		0: MinBlockSize, 1: MinBlockSize, LeafSize: MinBlockSize, 3 * MinBlockSize: MinBlockSize,
+		11*MinBlockSize + 5: 2 * MinBlockSize, 3*pieceSize + 1: 2 * pieceSize,
+	} {
 		data := noise(size)
-		digest, err := HashFile(t.Context(), bytes.NewReader(data), int64(size))
-		if err != nil || len(digest.Blocks) != BlockCount(int64(size)) {
+		digest, err := hashBlocks(t.Context(), bytes.NewReader(data), int64(size), int64(blockSize))
+		if err != nil || len(digest.Blocks) != (size-1)/blockSize+1 {
 			t.Fatalf("%d bytes: %d blocks, %v", size, len(digest.Blocks), err)
 		}
-		blockSize := int(BlockSize(int64(size)))
 		for _, i := range []int{0, len(digest.Blocks) / 2, len(digest.Blocks) - 1} {
 			if digest.Blocks[i] != TreeRoot(data[i*blockSize:min((i+1)*blockSize, size)]) {
 				t.Errorf("%d bytes: block %d differs", size, i)
@@ -100,6 +102,9 @@ func TestBlockSize(t *testing.T) {
 	for size, want := range map[int64]int64{0: 64 << 10, 64 << 20: 64 << 10, 64<<20 + 1: 128 << 10, math.MaxInt64: 1 << 53} {
 		if got := BlockSize(size); got != want {
 			t.Errorf("BlockSize(%d) = %d, want %d", size, got, want)
+		}
+		if count := BlockCount(size); count < 1 || count > MaxBlocks {
+			t.Errorf("BlockCount(%d) = %d", size, count)
 		}
 	}
 }
