@@ -103,6 +103,7 @@ func Start(ctx context.Context, opts Options) (*Daemon, error) {
 		d.openLibrary,
 		d.openNode,
 		d.keepSeeds,
+		d.discoverPeers,
 		d.openTransfers,
 		d.serveAPI,
 	} {

@@ -99,7 +99,13 @@ func (e gnutellaEvents) Refused(p gnutella.Peer, answer protocol.Handshake) {
 }
 
 func (e gnutellaEvents) LinkUp(id gnutella.LinkID, p gnutella.Peer) {
-	e.loop.post(func() { e.gnutella.LinkUp(id, p) })
+	e.loop.post(func() {
+		e.gnutella.LinkUp(id, p)
+		// This is how FASE nodes find each other among the hosts of the public network.
+		if !p.Node.IsZero() && !p.Inbound && e.settings.Current().Public {
+			e.meet(protocol.Contact{ID: p.Node, Addr: p.Addr}, false)
+		}
+	})
 }
 
 func (e gnutellaEvents) LinkDown(id gnutella.LinkID, reason error) {

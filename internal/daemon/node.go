@@ -26,6 +26,7 @@ func (d *Daemon) openNode() error {
 	d.node = node.New(node.Options{
 		Host: nodeHost{d.loop, d.transport}, Rand: rand.New(rand.NewChaCha8(seed)),
 		Key: d.key, Listen: d.transport.Addr(), Library: d.library, Config: nodeConfig(d.settings.Current()),
+		Pushed: d.answerPush,
 	})
 	d.joinGnutella()
 	d.spawn(func(ctx context.Context) error {
@@ -65,12 +66,6 @@ func (d *Daemon) followLibrary(ctx context.Context) error {
 	}
 }
 
-var reachabilities = map[node.Reachability]ui.Reachability{
-	node.ReachabilityUnknown: ui.ReachabilityUnknown,
-	node.Reachable:           ui.Reachable,
-	node.Unreachable:         ui.Unreachable,
-}
-
 // describeNode adds the network's part to a status.
 func (d *Daemon) describeNode(status *ui.Status) error {
 	return d.loop.call(func() {
@@ -79,9 +74,6 @@ func (d *Daemon) describeNode(status *ui.Status) error {
 		status.NetworkSize, status.Peers = view.Size(), len(view.Neighbours())
 		d.describeGnutella(status)
 		status.Pointers, status.Backups, _ = d.node.Engine().Store().Count()
-		status.Reachability = reachabilities[d.node.Reachability()]
-		if d.node.Reachability() != node.ReachabilityUnknown {
-			status.Outside = d.node.Address().String()
-		}
+		d.describeReach(status)
 	})
 }

@@ -5,7 +5,6 @@ import (
 	"crypto/ed25519"
 	"errors"
 	"fmt"
-	"net"
 	"time"
 
 	"fase/internal/transfer"
@@ -89,11 +88,4 @@ func (d *Daemon) openTransfers() (err error) {
 	})
 	d.spawn(func(ctx context.Context) error { return d.uploads.Serve(ctx, d.transport.HTTP()) })
 	return nil
-}
-
-func (d *Daemon) dialSource(ctx context.Context, source transfer.Source) (net.Conn, error) {
-	if source.URL != "" {
-		return d.dialURL(ctx, source)
-	}
-	return d.transport.DialHTTP(ctx, source.Addr, source.Node)
 }

@@ -115,8 +115,11 @@ func (d *Daemon) rememberedPeers() []netip.AddrPort {
 		d.log.Warn("cannot read the known peers", "error", err)
 	}
 	var addrs []netip.AddrPort
+	// A run with --public must not leave the node on the public network for good.
+	s := d.settings.Current()
+	mayGoOut := s.Public || len(s.Peers) > 0
 	for _, p := range peers {
-		if p.Kind == storage.PeerFASE && len(addrs) < rememberedSeeds {
+		if p.Kind == storage.PeerFASE && (mayGoOut || !address.Public(p.Addr.Addr())) && len(addrs) < rememberedSeeds {
 			addrs = append(addrs, p.Addr)
 		}
 	}

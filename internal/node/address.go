@@ -4,6 +4,7 @@ import (
 	"net/netip"
 	"slices"
 
+	scope "fase/internal/transport/address"
 	"fase/protocol"
 )
 
@@ -12,6 +13,8 @@ const maxWitnesses = 8
 // address is what a node knows of how others reach it.
 type address struct {
 	current netip.AddrPort
+	ownPort uint16
+	mapped  bool
 	// witnesses are the latest reports, oldest first, one for each reporting host.
 	witnesses []witness
 
@@ -31,7 +34,7 @@ func newAddress(listen netip.AddrPort) address {
 	if !ip.IsValid() || ip.IsUnspecified() {
 		ip = netip.AddrFrom4([4]byte{127, 0, 0, 1})
 	}
-	return address{current: netip.AddrPortFrom(ip, listen.Port())}
+	return address{current: netip.AddrPortFrom(ip, listen.Port()), ownPort: listen.Port()}
 }
 
 // Address returns the node's Gnutella port as others see it.
@@ -57,10 +60,19 @@ func (n *Node) Observed(self netip.Addr, by protocol.Contact) {
 		a.witnesses = slices.Delete(a.witnesses, 0, 1)
 	}
 	a.witnesses = append(a.witnesses, witness{host: by.Addr.Addr(), node: by.ID, saw: self})
-	if current := a.current.Addr(); a.support(self) > a.support(current) && (current.IsLoopback() || !self.IsLoopback()) ||
-		current.IsLoopback() && !self.IsLoopback() {
+	if !a.mapped && a.prefers(self) {
 		n.moveTo(netip.AddrPortFrom(self, a.current.Port()))
 	}
+}
+
+// prefers reports whether ip is a better guess than the current one. An address that
+// reaches further wins, since a peer close by cannot see it.
+func (a *address) prefers(ip netip.Addr) bool {
+	current := a.current.Addr()
+	if further, nearer := !scope.MayName(current, ip), !scope.MayName(ip, current); further || nearer {
+		return further || a.support(current) == 0 && !ip.IsLoopback()
+	}
+	return a.support(ip) > a.support(current)
 }
 
 func (a *address) support(ip netip.Addr) (witnesses int) {
@@ -72,8 +84,15 @@ func (a *address) support(ip netip.Addr) (witnesses int) {
 	return witnesses
 }
 
-// SetPort gives the port that others must dial, after a router has mapped it.
-func (n *Node) SetPort(port uint16) { n.moveTo(netip.AddrPortFrom(n.address.current.Addr(), port)) }
+// SetMapping gives the address that a router forwards to this node, which outweighs what
+// peers say. The zero address means that the mapping has ended.
+func (n *Node) SetMapping(outside netip.AddrPort) {
+	a := &n.address
+	if a.mapped = outside.IsValid(); !a.mapped {
+		outside = netip.AddrPortFrom(a.current.Addr(), a.ownPort)
+	}
+	n.moveTo(outside)
+}
 
 func (n *Node) moveTo(addr netip.AddrPort) {
 	n.address.current, n.address.knock = addr, nil

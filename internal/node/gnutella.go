@@ -58,6 +58,9 @@ func (g *Gnutella) self(browsable bool) gnutella.Self {
 	}
 }
 
+// DialledFromOutside reports whether a peer on the public internet has opened a link to this node.
+func (g *Gnutella) DialledFromOutside() bool { return g.dialledFromOutside }
+
 // Admit answers a handshake.
 func (g *Gnutella) Admit(p gnutella.Peer) protocol.Handshake {
 	g.adoptSeed(p)

@@ -25,11 +25,16 @@ func (t *Transport) Send(to protocol.Contact, m protocol.Message) {
 func (t *Transport) Keep(id protocol.NodeID, keep bool) { t.peers.keep(id, keep) }
 
 // Linked reports whether an overlay link to the node is open.
-func (t *Transport) Linked(id protocol.NodeID) bool {
+func (t *Transport) Linked(id protocol.NodeID) bool { return t.LinkedAt(id).IsValid() }
+
+// LinkedAt returns the address of a linked node as its link has it, or else the zero address.
+func (t *Transport) LinkedAt(id protocol.NodeID) netip.AddrPort {
 	t.peers.mu.Lock()
 	defer t.peers.mu.Unlock()
-	p := t.peers.byID[id]
-	return p != nil && len(p.links) > 0
+	if p := t.peers.byID[id]; p != nil && len(p.links) > 0 {
+		return p.addr
+	}
+	return netip.AddrPort{}
 }
 
 // peer is a FASE node that is linked, kept, or has messages waiting.

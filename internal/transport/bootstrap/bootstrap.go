@@ -33,7 +33,7 @@ const (
 
 // State is what the node knows of its place in the network.
 type State struct {
-	// NeedsHosts is true while the node has too few links.
+	// NeedsHosts is true while the node has too few links, and no host left to try.
 	NeedsHosts bool
 	Ultrapeer  bool
 	// Outside is the node's address, if strangers are known to reach it there.
@@ -44,9 +44,7 @@ type State struct {
 type Options struct {
 	UDPCaches []string // host:port
 	WebCaches []string // URLs
-	// HasSavedHosts delays the first question, as those hosts may be enough.
-	HasSavedHosts bool
-	State         func() State
+	State     func() State
 	// Found gets hosts that may be dialled.
 	Found   func([]netip.AddrPort)
 	Blocked func(netip.Addr) bool
@@ -104,9 +102,6 @@ func newFinder(opts Options) *finder {
 
 func (f *finder) run(ctx context.Context) {
 	var wait time.Duration
-	if f.HasSavedHosts {
-		wait = settleTime
-	}
 	for {
 		select {
 		case <-ctx.Done():

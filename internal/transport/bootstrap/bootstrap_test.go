@@ -124,23 +124,18 @@ func TestPublicCacheCannotAimUsAtLocalAddresses(t *testing.T) {
 func TestCachesAreSpared(t *testing.T) {
 	for name, c := range map[string]struct {
 		state State
-		saved bool
 		err   error
 		want  string
 	}{
-		"no need":  {State{}, false, nil, "map[]"},
-		"answered": {State{NeedsHosts: true}, false, nil, "map[udp:[0 10 20 30 40 50 60] web:[0 60]]"},
-		"dead":     {State{NeedsHosts: true}, true, errors.New("silence"), "map[udp:[0 1 3 7 15 31 63] web:[0 1 3 7 15 31 63]]"},
+		"no need":  {State{}, nil, "map[]"},
+		"answered": {State{NeedsHosts: true}, nil, "map[udp:[0 10 20 30 40 50 60] web:[0 60]]"},
+		"dead":     {State{NeedsHosts: true}, errors.New("silence"), "map[udp:[0 1 3 7 15 31 63] web:[0 1 3 7 15 31 63]]"},
 	} {
 		t.Run(name, func(t *testing.T) {
 			synctest.Test(t, func(t *testing.T) {
 				f, _ := testFinder(c.state, []string{"udp"}, []string{"web"})
-				f.HasSavedHosts = c.saved
 				start, minutes := time.Now(), map[string][]int{}
 				f.ask = func(_ context.Context, asked cache, _ State) (answer, error) {
-					if c.saved && time.Since(start) < settleTime {
-						t.Error("a cache was asked before the saved hosts had their chance")
-					}
 					minutes[asked.name] = append(minutes[asked.name], int(time.Since(start).Minutes()))
 					return answer{}, c.err
 				}

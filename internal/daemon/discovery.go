@@ -1,0 +1,126 @@
+package daemon
+
+import (
+	"context"
+	"fmt"
+	"net/netip"
+	"net/url"
+	"slices"
+	"sync"
+
+	"fase/internal/gnutella"
+	"fase/internal/mesh"
+	"fase/internal/settings"
+	"fase/internal/transport/address"
+	"fase/internal/transport/bootstrap"
+	"fase/internal/transport/lan"
+	"fase/protocol"
+	"fase/ui"
+)
+
+// discoverPeers runs what the settings lan and public turn on.
+func (d *Daemon) discoverPeers() error {
+	// A node that listens on loopback is meant to stay on its machine.
+	stayHome := d.transport.Addr().Addr().IsLoopback()
+	d.runWhile(d.findOnLAN, func(s settings.Settings) (bool, string) { return s.LAN, "" })
+	d.runWhile(d.mapPort, func(s settings.Settings) (bool, string) { return s.Public && s.PortMapping && !stayHome, "" })
+	d.runWhile(
+		func(ctx context.Context) { d.findOnPublicNetwork(ctx, stayHome) },
+		func(s settings.Settings) (bool, string) { return s.Public, fmt.Sprint(s.UDPCaches, s.WebCaches) },
+	)
+	return nil
+}
+
+// runWhile runs a part for as long as the settings want it, and starts it anew when
+// its version of them changes.
+func (d *Daemon) runWhile(part func(context.Context), wanted func(settings.Settings) (on bool, version string)) {
+	changed := make(chan struct{}, 1)
+	d.settings.Follow(func(settings.Settings) { signal(changed) })
+	runOnce := func(ctx context.Context) {
+		var running sync.WaitGroup
+		defer running.Wait()
+		ctx, stop := context.WithCancel(ctx)
+		defer stop()
+		on, version := wanted(d.settings.Current())
+		if on {
+			running.Go(func() { part(ctx) })
+		}
+		for ctx.Err() == nil {
+			select {
+			case <-ctx.Done():
+			case <-changed:
+				if nowOn, nowVersion := wanted(d.settings.Current()); nowOn != on || nowVersion != version {
+					return
+				}
+			}
+		}
+	}
+	d.spawn(func(ctx context.Context) error {
+		for ctx.Err() == nil {
+			runOnce(ctx)
+		}
+		return nil
+	})
+}
+
+func (d *Daemon) findOnLAN(ctx context.Context) {
+	heard := func(peer protocol.Contact, newcomer bool) {
+		d.loop.post(func() { d.meet(peer, newcomer) })
+	}
+	if err := lan.Run(ctx, lan.Options{ID: d.id, Listen: d.transport.Addr(), Heard: heard, Logger: d.log}); err != nil {
+		d.log.Warn("not looking for nodes on the local network", "error", err)
+		d.warnings.set("lan", err.Error())
+		<-ctx.Done()
+		d.warnings.set("lan", "")
+	}
+}
+
+// meet introduces the node to one that it has come across, if that is news or it has
+// room for a neighbour. It runs on the loop.
+func (d *Daemon) meet(peer protocol.Contact, news bool) {
+	view := d.node.Mesh()
+	if !view.IsNeighbour(peer.ID) && (news || len(view.Neighbours()) < mesh.Degree) {
+		d.node.Met(peer)
+	}
+}
+
+func (d *Daemon) findOnPublicNetwork(ctx context.Context, stayHome bool) {
+	s := d.settings.Current()
+	opts := bootstrap.Options{
+		UDPCaches: s.UDPCaches, WebCaches: s.WebCaches,
+		State: d.bootstrapState, Found: d.addHosts, Blocked: d.blocks.Blocked, Version: Version(), Logger: d.log,
+	}
+	if stayHome {
+		opts.UDPCaches = slices.DeleteFunc(slices.Clone(s.UDPCaches), func(name string) bool { return !onLoopback("udp://" + name) })
+		opts.WebCaches = slices.DeleteFunc(slices.Clone(s.WebCaches), func(link string) bool { return !onLoopback(link) })
+	}
+	bootstrap.Run(ctx, opts)
+}
+
+// onLoopback does not resolve names, since that too would leave the machine.
+func onLoopback(link string) bool {
+	u, err := url.Parse(link)
+	if err != nil {
+		return false
+	}
+	ip, _ := netip.ParseAddr(u.Hostname())
+	return ip.IsLoopback()
+}
+
+func (d *Daemon) bootstrapState() (state bootstrap.State) {
+	_ = d.loop.call(func() { // A stopping node needs no hosts.
+		state = bootstrap.State{NeedsHosts: d.gnutella.NeedsHosts(), Ultrapeer: d.gnutella.Ultrapeer()}
+		if d.reachability() == ui.Reachable && address.Public(d.node.Address().Addr()) {
+			state.Outside = d.node.Address()
+		}
+	})
+	return state
+}
+
+func (d *Daemon) addHosts(addrs []netip.AddrPort) {
+	hosts := make([]gnutella.KnownHost, len(addrs))
+	for i, addr := range addrs {
+		hosts[i].Addr = addr
+	}
+	d.loop.post(func() { d.gnutella.AddHosts(hosts...) })
+}
