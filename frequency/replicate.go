@@ -20,7 +20,8 @@ func (e *Engine) shouldStore(from protocol.Contact, walk protocol.Replicate) boo
 	case self.Relay != nil, self.ID == walk.Pointer.Holder.ID, walk.Stored >= walk.Wanted:
 		return false
 	case span.Contains(self.ID.Position()):
-		entersPath := !span.Contains(from.ID.Position())
+		// A single frequency is one endless path, which no walk would ever enter.
+		entersPath := !span.Contains(from.ID.Position()) || walk.Pointer.Count == 1
 		return entersPath || e.config.StoreSuccessively || e.isSparse(walk)
 	default:
 		next, ok := e.nextHop(span, walk.Visited)
