@@ -31,6 +31,7 @@ func (m *Mesh) shuffle() bool {
 			m.requestLink(c, true)
 		}
 	}
+	m.reunite()
 	return true
 }
 

@@ -116,6 +116,7 @@ func (m *Mesh) kinGaps() int {
 
 func (m *Mesh) admit(peer protocol.Contact) {
 	m.endRequest(peer.ID)
+	m.forgetParting(peer.ID)
 	if m.IsNeighbour(peer.ID) {
 		return
 	}

@@ -51,6 +51,8 @@ type Mesh struct {
 	contacts contactTable
 	nearby   nearbySet
 	failures failureLog
+	// parted are the latest neighbours whose links broke, oldest first.
+	parted   []sighting
 	shuffles pacer
 	lookups  pacer
 
@@ -119,6 +121,7 @@ func (m *Mesh) Receive(from protocol.Contact, message protocol.Extension) bool {
 // Lost forgets a node whose link ended or that could not be reached.
 func (m *Mesh) Lost(id protocol.NodeID) {
 	m.failures.add(id, m.now())
+	m.noteParting(id)
 	m.contacts.remove(id)
 	m.nearby.remove(id)
 	if m.endRequest(id) && len(m.neighbours) == 0 {
