@@ -76,7 +76,7 @@ func (d *Daemon) openTransport() (err error) {
 }
 
 func (d *Daemon) openTransfers() (err error) {
-	d.downloads, err = transfer.NewDownloads(transfer.DownloadOptions{Store: d.store, Dial: d.dialSource, Find: d.findSources, Logger: d.log})
+	d.downloads, err = transfer.NewDownloads(transfer.DownloadOptions{Store: d.store, Dial: d.dialSource, Find: d.findSources, Self: d.reachableAt, Logger: d.log})
 	if err != nil {
 		return err
 	}

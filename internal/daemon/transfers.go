@@ -4,10 +4,12 @@ import (
 	"context"
 	"errors"
 	"io"
+	"net/netip"
 	"os"
 	"slices"
 
 	"fase/internal/gnutella"
+	"fase/internal/node"
 	"fase/internal/settings"
 	"fase/internal/transfer"
 	"fase/protocol"
@@ -37,6 +39,16 @@ func (d *Daemon) withDownloads(s settings.Settings) []settings.Share {
 func (d *Daemon) isSavedDownloads(path string) bool {
 	saved := d.settings.Saved()
 	return saved.ShareDownloads && saved.Downloads == path
+}
+
+// reachableAt returns the address at which others can fetch from this node, if any.
+func (d *Daemon) reachableAt() (addr netip.AddrPort) {
+	_ = d.loop.call(func() { // A stopping node is not reachable.
+		if d.node.Reachability() == node.Reachable {
+			addr = d.node.Address()
+		}
+	})
+	return addr
 }
 
 // servent describes this node to a peer that browses it.

@@ -1,3 +1,5 @@
+//go:build unix
+
 package transfer
 
 import (
@@ -13,6 +15,7 @@ import (
 	"runtime/debug"
 	"runtime/metrics"
 	"strconv"
+	"syscall"
 	"testing"
 	"time"
 
@@ -42,13 +45,27 @@ func largeFile(b *testing.B) (library *fakeLibrary, file File, path string) {
 	return library, file, path
 }
 
-func timed(total *time.Duration, f func()) {
-	start := time.Now()
-	f()
-	*total += time.Since(start)
+// cost is time by the clock, and this process's time on the processor, which other work
+// on the machine hardly changes.
+type cost struct {
+	time.Duration
+	cpu time.Duration
 }
 
-func reportSpeeds(b *testing.B, ours, baseline time.Duration, name string) {
+func cpuTime() time.Duration {
+	var usage syscall.Rusage
+	_ = syscall.Getrusage(syscall.RUSAGE_SELF, &usage)
+	return time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
+}
+
+func timed(total *cost, f func()) {
+	start, cpu := time.Now(), cpuTime()
+	f()
+	total.Duration += time.Since(start)
+	total.cpu += cpuTime() - cpu
+}
+
+func reportSpeeds(b *testing.B, ours, baseline cost, name string) {
 	megabytes := float64(b.N) * benchmarkSize / 1e6
 	b.ReportMetric(0, "ns/op")
 	b.ReportMetric(megabytes/ours.Seconds(), "MB/s")
@@ -109,7 +126,7 @@ func BenchmarkServe(b *testing.B) {
 			b.Fatalf("%s sent %s bytes", url, size)
 		}
 	}
-	var ours, nginx time.Duration
+	var ours, nginx cost
 	reportMemory := watchMemory(b)
 	for b.Loop() {
 		timed(&ours, func() { fetch(ourURL) })
@@ -128,7 +145,7 @@ func BenchmarkDownload(b *testing.B) {
 	b.Cleanup(func() { db.Close() })
 	queue := must(NewDownloads(DownloadOptions{Store: db, Dial: dialTCP}))
 	background(b, queue.Run)
-	var ours, hashing time.Duration
+	var ours, hashing cost
 	reportMemory := watchMemory(b)
 	for b.Loop() {
 		var d Download
@@ -145,4 +162,5 @@ func BenchmarkDownload(b *testing.B) {
 	}
 	reportMemory()
 	reportSpeeds(b, ours, hashing, "hashing")
+	b.ReportMetric(hashing.cpu.Seconds()/ours.cpu.Seconds(), "x-hashing-per-cpu")
 }

@@ -99,6 +99,7 @@ func (d *download) restore() error {
 	if err != nil {
 		return err
 	}
+	d.item.update(func(v *view) { v.readable = min(v.readable, stored.Prefix()) })
 	for _, s := range d.record.Sources {
 		d.sources.add(s)
 	}

@@ -71,7 +71,9 @@ func (d *download) verify() bool {
 		if protocol.SHA1(whole.hash.Sum(nil)) == d.record.SHA1 {
 			return true
 		}
-		d.rejectFile()
+		if settled == d.record.Size { // else a tree came late, and will tell which blocks are bad
+			d.rejectFile()
+		}
 	}
 	return false
 }

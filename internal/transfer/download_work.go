@@ -95,8 +95,10 @@ func (d *download) assign(s *source) (job, error) {
 	}
 	s.claim, s.heard = bytes, time.Now()
 	next.bytes, next.alternates = bytes, d.sources.alternates(s)
-	if self := d.queue.options.Self(); self.IsValid() && d.queue.sharePartial.Load() && d.ledger != nil && len(d.ledger.Verified()) > 0 {
-		next.alternates = append([]netip.AddrPort{self}, next.alternates...)
+	if d.queue.sharePartial.Load() && d.ledger != nil && len(d.ledger.Verified()) > 0 {
+		if self := d.queue.options.Self(); self.IsValid() {
+			next.alternates = append([]netip.AddrPort{self}, next.alternates...)
+		}
 	}
 	return next, nil
 }
@@ -244,8 +246,13 @@ func (d *download) receive(s *source, offset int64, data []byte) (more bool) {
 // learn takes from any reply what parts the source has, and which other sources it knows.
 func (d *download) learn(s *source, from netip.Addr, reply *peerhttp.Reply) {
 	s.available, s.partial = peerhttp.Available(reply.Header)
-	for _, addr := range peerhttp.Alternates(reply.Header) {
-		if hasHash(d.record) && addr != d.queue.options.Self() && address.MayDial(addr, from) {
+	alternates := peerhttp.Alternates(reply.Header)
+	if len(alternates) == 0 || !hasHash(d.record) {
+		return
+	}
+	self := d.queue.options.Self()
+	for _, addr := range alternates {
+		if addr != self && address.MayDial(addr, from) {
 			d.addSource(Source{Addr: addr, LearnedFrom: from})
 		}
 	}

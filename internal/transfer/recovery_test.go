@@ -1,7 +1,9 @@
 package transfer
 
 import (
+	"bytes"
 	"errors"
+	"io"
 	"io/fs"
 	"net/http"
 	"os"
@@ -181,6 +183,21 @@ func TestPartialFileDamagedWhileStoppedIsMended(t *testing.T) {
 			})
 		})
 	}
+}
+
+func TestStreamWaitsForBytesThatWereLost(t *testing.T) {
+	inWorld(t, func(w *world) {
+		data := content(1, mib)
+		p, file := w.holder(data, sourceRate)
+		id := w.get(file, p)
+		w.await(id, "half", func(d Download) bool { return d.Received >= mib/2 })
+		must(w.queue.Cancel(id))
+		must(w.queue.Resume(id))
+		time.Sleep(time.Second)
+		if got, err := io.ReadAll(must(w.queue.Stream(w.Context(), id))); err != nil || !bytes.Equal(got, data) {
+			w.Errorf("streamed %d bytes, and then %v", len(got), err)
+		}
+	})
 }
 
 func TestMissingFolderPausesUntilItIsBack(t *testing.T) {
