@@ -113,3 +113,18 @@ func (p *publisher) scheduleTopUp() {
 		p.place()
 	})
 }
+
+// Progress returns how many of the node's own pointers are in place, and how many are not
+// yet. Pointers that are due to be made count as one.
+func (e *Engine) Progress() (inPlace, pending int) {
+	p := &e.publisher
+	for _, pl := range p.placements {
+		if pl.state == placed && !p.needsTopUp(pl) {
+			inPlace++
+		}
+	}
+	if p.busy {
+		pending++
+	}
+	return inPlace, pending + len(p.placements) - inPlace
+}

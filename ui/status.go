@@ -15,6 +15,8 @@ type Status struct {
 	Peers       int `json:"peers"`        // linked now, FASE and plain Gnutella
 	Pointers    int `json:"pointers"`     // stored here for holders
 	Backups     int `json:"backups"`
+	Published   int `json:"published"`  // this node's own pointers that are in place
+	Publishing  int `json:"publishing"` // and those still being made or on their way
 
 	Files  int   `json:"files"`  // found in the shares
 	Hashed int   `json:"hashed"` // of those, hashed and so offered

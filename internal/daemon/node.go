@@ -75,5 +75,6 @@ func (d *Daemon) describeNode(status *ui.Status) error {
 		d.describeGnutella(status)
 		status.Pointers, status.Backups, _ = d.node.Engine().Store().Count()
 		d.describeReach(status)
+		status.Published, status.Publishing = d.node.Engine().Progress()
 	})
 }

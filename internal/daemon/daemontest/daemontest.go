@@ -112,13 +112,18 @@ func (n *Node) DropFlag(name string) {
 func (n *Node) WriteFile(path, contents string) string {
 	n.t.Helper()
 	path = filepath.Join(n.Share, filepath.FromSlash(path))
+	writeFile(n.t, path, contents)
+	return path
+}
+
+func writeFile(t testing.TB, path, contents string) {
+	t.Helper()
 	if err := os.MkdirAll(filepath.Dir(path), 0o755); err != nil {
-		n.t.Fatal(err)
+		t.Fatal(err)
 	}
 	if err := os.WriteFile(path, []byte(contents), 0o644); err != nil {
-		n.t.Fatal(err)
+		t.Fatal(err)
 	}
-	return path
 }
 
 // Status asks the daemon's API for its status.

@@ -1,0 +1,2 @@
+// Package acceptance has no code: its tests run whole networks of real daemons on loopback.
+package acceptance
