@@ -83,8 +83,8 @@ func TestFileInARenamedFolderIsFoundAndDownloads(t *testing.T) {
 }
 
 func TestFileBeyondFourGiBShowsItsSizeAndServesItsTail(t *testing.T) {
-	if testenv.RaceDetector || testing.Short() {
-		t.Skip("hashes 4 GiB, which is too slow under the race detector and with -short")
+	if testing.Short() {
+		t.Skip("hashing 4 GiB is too slow for -short")
 	}
 	t.Parallel()
 	const size, tailAt = 4_294_967_300, 4_294_967_296

@@ -14,6 +14,9 @@ import (
 )
 
 func TestFortyDaemonsAgreeWithTheSimulatorAndSurviveLosingHalf(t *testing.T) {
+	if testing.Short() {
+		t.Skip("40 processes are too many for -short")
+	}
 	const size = 40
 	counts := []string{"5", "9", "16", "27"}
 	var daemons []*daemontest.Process

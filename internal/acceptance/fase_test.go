@@ -16,6 +16,9 @@ func TestEveryFileIsFoundFromEveryNodeAndArrivesIntact(t *testing.T) {
 	for _, size := range []int{2, 3, 5, 30} {
 		for _, frequencies := range []string{"auto", "1", "4", "9"} {
 			t.Run(fmt.Sprintf("%d nodes, frequencies %s", size, frequencies), func(t *testing.T) {
+				if testing.Short() && size == 30 {
+					t.Skip("870 searches and downloads are too many for -short")
+				}
 				t.Parallel()
 				nodes := startChain(t, size, map[string]string{"frequencies": frequencies})
 				through := map[ui.Through]int{}

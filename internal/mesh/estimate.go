@@ -7,7 +7,7 @@ import (
 )
 
 const (
-	profileLifetime = 10 * time.Minute
+	profileLifetime = 20 * time.Minute
 	// The count changes once the ideal is this many times larger or smaller. Plain
 	// rounding would change it at √2, and again with every wobble of the estimate.
 	countHysteresis = 1.6

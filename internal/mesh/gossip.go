@@ -10,12 +10,12 @@ import (
 )
 
 const (
-	shuffleInterval = 30 * time.Second
-	lookupInterval  = time.Minute
+	shuffleInterval = time.Minute
+	lookupInterval  = 2 * time.Minute
 	shuffleSize     = 20
 	// Every so many shuffles a node splices in a random contact. Nothing else would
 	// join two halves of a split network in which every node has its full degree.
-	shufflesPerRewiring = 120
+	shufflesPerRewiring = 60
 	// Up to this size, news of a node is passed on at once, so that all know all.
 	smallNetwork = 64
 )

@@ -11,7 +11,7 @@ const (
 	// nearbySize nodes give an estimate within about 20%.
 	nearbySize = 24
 	// nearbyLifetime is long enough for news of a living node to come round.
-	nearbyLifetime = 10 * lookupInterval
+	nearbyLifetime = 8 * lookupInterval
 )
 
 // nearbySet holds the known nodes nearest to a position, nearest first.
