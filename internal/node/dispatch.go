@@ -93,17 +93,10 @@ func (n *Node) takeBack(to protocol.Contact, m protocol.Message) {
 			n.takeBack(protocol.Contact{ID: relay.Peer, Relay: &to}, relay.Message)
 			return
 		}
-		n.engine.Undelivered(to, body.Extension)
-		if n.monitor != nil {
-			n.monitor.Undelivered(to, body.Extension)
+		for _, l := range n.layers {
+			if watcher, ok := l.(deliveryWatcher); ok {
+				watcher.Undelivered(to, body.Extension)
+			}
 		}
-	}
-}
-
-// Lost handles the end of a kept link.
-func (n *Node) Lost(id protocol.NodeID) {
-	n.mesh.Lost(id)
-	if n.monitor != nil {
-		n.monitor.Lost(id)
 	}
 }

@@ -53,6 +53,16 @@ type layer interface {
 	Receive(from protocol.Contact, m protocol.Extension) bool
 }
 
+// linkWatcher is a layer that hears of the end of every kept link, whoever kept it.
+type linkWatcher interface {
+	Lost(id protocol.NodeID)
+}
+
+// deliveryWatcher is a layer that hears of every message that could not be sent, whoever sent it.
+type deliveryWatcher interface {
+	Undelivered(to protocol.Contact, m protocol.Extension)
+}
+
 // Node is one peer.
 type Node struct {
 	host    Host
@@ -71,6 +81,9 @@ type Node struct {
 	monitor *monitor.Monitor
 	planner *search.Planner
 	layers  []layer
+	// hosts counts the layers' hosts, and kept says which of them keep each link.
+	hosts int
+	kept  map[protocol.NodeID]keepers
 	// gnutella is nil unless the node takes part in plain Gnutella.
 	gnutella *Gnutella
 }
@@ -80,9 +93,10 @@ func New(o Options) *Node {
 	n := &Node{
 		host: o.Host, rand: o.Rand, library: o.Library, pushed: o.Pushed,
 		id: protocol.IDOf(ed25519.PublicKey(o.Key[ed25519.SeedSize:])), address: newAddress(o.Listen),
+		kept: map[protocol.NodeID]keepers{},
 	}
-	host := layerHost{n.host, n}
-	n.mesh = mesh.New(host, o.Rand, o.Config.Mesh)
+	host := n.newLayerHost()
+	n.mesh = mesh.New(n.newLayerHost(), o.Rand, o.Config.Mesh)
 	n.engine = frequency.New(frequency.Options{
 		Host: host, Members: n.mesh, Rand: o.Rand, Config: o.Config.Frequency,
 		NodeKey: o.Key, Keys: search.Keys(o.Library), Stored: n.backUp,
@@ -141,7 +155,8 @@ func (n *Node) Engine() *frequency.Engine { return n.engine }
 // layerHost is the node as its layers see it.
 type layerHost struct {
 	Host
-	node *Node
+	node   *Node
+	keeper keepers
 }
 
 func (h layerHost) Self() protocol.Contact { return h.node.Self() }
