@@ -25,6 +25,7 @@ func commands() []*cli.Command {
 		peersCommand(),
 		configCommand(),
 		simCommand(),
+		demoCommand(),
 	}
 }
 

@@ -26,23 +26,35 @@ func explain(c console, summary ui.Summary) {
 		}
 		routes.flush()
 	}
-	if len(summary.Trace) > 0 {
-		c.print("")
-		trace := newTable(c.out, "HOLDER", "NAMED BY", "THROUGH", "HOPS", "RESULTS")
-		for _, referral := range summary.Trace {
-			namedBy := referral.NamedBy.Addr
-			switch {
-			case referral.NamedBy == referral.Holder:
-				namedBy = "itself"
-			case referral.Hops == 0:
-				namedBy = "this node"
-			}
-			trace.row(referral.Holder.Addr, namedBy, string(referral.Through), strconv.Itoa(referral.Hops), strconv.Itoa(referral.Results))
-		}
-		trace.flush()
-	}
+	explainTrace(c, summary.Trace)
 	c.print("")
 	c.print("The search ended after %s: %s.", formatDuration(time.Duration(summary.Elapsed)), describeEnding(summary))
+}
+
+func explainTrace(c console, trace []ui.Referral) {
+	referrals, fruitless := newTable(c.out, "HOLDER", "NAMED BY", "THROUGH", "HOPS", "RESULTS"), 0
+	for _, referral := range trace {
+		namedBy := referral.NamedBy.Addr
+		switch {
+		case referral.Through == ui.ThroughNeighbour && referral.Results == 0:
+			fruitless++
+			continue
+		case referral.Through == ui.ThroughVisit:
+			namedBy = "itself"
+		case referral.Hops == 0:
+			namedBy = "this node"
+		}
+		referrals.row(referral.Holder.Addr, namedBy, string(referral.Through), strconv.Itoa(referral.Hops), strconv.Itoa(referral.Results))
+	}
+	if len(trace) > 0 {
+		c.print("")
+	}
+	if len(trace) > fruitless {
+		referrals.flush()
+	}
+	if fruitless > 0 {
+		c.print("%s had no match when asked directly.", formatCount(fruitless, "neighbour"))
+	}
 }
 
 func describeEnding(summary ui.Summary) string {

@@ -98,6 +98,8 @@ func addPeers(in *invocation) error {
 		case printAsJSON(in.console, peer):
 		case peer.Connected:
 			in.say("Connected to %s.", addr)
+		case peer.Node != "":
+			in.say("Saved %s: %s.", addr, peer.Reason)
 		case peer.Reason != "":
 			in.say("Saved %s, but cannot connect yet: %s. The daemon keeps trying.", addr, peer.Reason)
 		default:
@@ -119,7 +121,8 @@ func (in *invocation) firstAttempt(ctx context.Context, addr string) ui.Peer {
 		if i := slices.IndexFunc(list.Peers, named); i >= 0 {
 			peer = list.Peers[i]
 		}
-		return peer.Connected || peer.Reason != "", err
+		// A peer whose ID is known has answered, and may be a moment from being linked.
+		return peer.Connected || peer.Reason != "" && peer.Node == "", err
 	})
 	return peer
 }
