@@ -18,6 +18,8 @@ type Query struct {
 	Text string
 	// Words are folded, and must all be in a file's name, folders or tags.
 	Words []string
+	// Fields must all be the file's.
+	Fields []Field
 	// SHA1, if set, decides alone. Words then serve only peers that drop queries by hash.
 	SHA1 protocol.SHA1
 }
@@ -51,12 +53,18 @@ func parseWords(text string) (Query, error) {
 		return Query{}, fmt.Errorf("cannot search for %d bytes of text: use at most %d", len(text), maxQueryLength)
 	}
 	q := Query{Text: strings.ToValidUTF8(strings.ReplaceAll(text, "\x00", " "), " ")}
-	for _, word := range share.Words(q.Text) {
-		if !slices.Contains(q.Words, word) {
-			q.Words = append(q.Words, word)
+	for term := range strings.FieldsSeq(q.Text) {
+		if name, value, ok := strings.Cut(term, "="); ok {
+			q.Fields = append(q.Fields, Field{Name: strings.ToLower(name), Value: strings.Join(share.Words(value), " ")})
+			continue
+		}
+		for _, word := range share.Words(term) {
+			if !slices.Contains(q.Words, word) {
+				q.Words = append(q.Words, word)
+			}
 		}
 	}
-	if len(q.Words) == 0 {
+	if len(q.Words)+len(q.Fields) == 0 {
 		return Query{}, errors.New("nothing to search for: give a word with a letter or a digit")
 	}
 	return q, nil
