@@ -14,7 +14,9 @@ const (
 	// A walk over neighbours alone may need hundreds of hops.
 	wanderingTimeout = 5 * time.Minute
 	placementTries   = 3
-	topUpDelay       = time.Second
+	// A pointer that no node is known to have is tried this many more times, minutes apart.
+	lateTries  = 3
+	topUpDelay = time.Second
 )
 
 type placementState int
@@ -91,6 +93,16 @@ func (p *publisher) onPlaced(report *protocol.Placed) {
 			return
 		}
 	}
+}
+
+// retryUnplaced keeps a short outage from hiding a frequency's keys until the next generation.
+func (p *publisher) retryUnplaced() {
+	for _, pl := range p.placements {
+		if pl.state == placed && pl.stored == 0 && pl.walks < placementTries+lateTries {
+			pl.state = waiting
+		}
+	}
+	p.place()
 }
 
 // needsTopUp reports whether a pointer found too few nodes, in a network that has grown since.

@@ -85,6 +85,8 @@ func (p *publisher) isOutdated() bool {
 func (p *publisher) refresh() {
 	if p.engine.host.Now().Sub(p.edition.issued) >= RefreshInterval {
 		p.engine.Republish()
+	} else if len(p.placements) > 0 {
+		p.retryUnplaced()
 	}
 }
 

@@ -103,8 +103,10 @@ func TestPointersAreReplacedWhenTheyNoLongerFit(t *testing.T) {
 
 func TestALostWalkIsTriedAFewTimes(t *testing.T) {
 	r := newHolder(t, []Key{soughtKey})
-	r.Run(time.Hour)
+	r.Run(2 * time.Minute)
 	equal(t, "walks", len(sentAll[*protocol.Replicate](r)), placementTries)
+	r.Run(time.Hour)
+	equal(t, "later walks", len(sentAll[*protocol.Replicate](r)), lateTries)
 }
 
 func TestAPointerIsToppedUpWhenTheNetworkGrows(t *testing.T) {
