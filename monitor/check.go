@@ -13,6 +13,10 @@ import (
 // tries again only once in this many rounds.
 const roundsPerRetry = 4
 
+// A check is repeated within the timeout. A backup that wrongly gives up its primary adds
+// a pair, so copies would multiply if one dropped message were enough.
+const checkTries = 3
+
 // pairing is everything shared with one partner.
 type pairing struct {
 	partner  protocol.Contact
@@ -57,13 +61,8 @@ func (m *Monitor) checkPartners() {
 		if _, owes := m.awaited[p.partner.ID]; !owes {
 			m.awaited[p.partner.ID] = m.round
 		}
-		for _, batch := range p.batches() {
-			m.host.Send(p.partner, &protocol.Check{Pointers: batch})
-		}
 	}
-	if len(pairings) > 0 {
-		m.awaitReplies(pairings)
-	}
+	m.check(pairings, m.round, checkTries)
 	if m.round%roundsPerRetry == 0 {
 		for c := range m.store.All() {
 			if c.Partner.ID.IsZero() {
@@ -73,13 +72,24 @@ func (m *Monitor) checkPartners() {
 	}
 }
 
-func (m *Monitor) awaitReplies(pairings []*pairing) {
-	round := m.round
-	m.host.After(replyTimeout, func() {
-		for _, p := range pairings {
-			if m.awaited[p.partner.ID] == round {
-				m.Lost(p.partner.ID)
-			}
+// check asks partners until they answer, and gives up those that never do.
+func (m *Monitor) check(pairings []*pairing, round, triesLeft int) {
+	if len(pairings) == 0 {
+		return
+	}
+	for _, p := range pairings {
+		for _, batch := range p.batches() {
+			m.host.Send(p.partner, &protocol.Check{Pointers: batch})
+		}
+	}
+	m.host.After(replyTimeout/checkTries, func() {
+		silent := slices.DeleteFunc(pairings, func(p *pairing) bool { return m.awaited[p.partner.ID] != round })
+		if triesLeft > 1 {
+			m.check(silent, round, triesLeft-1)
+			return
+		}
+		for _, p := range silent {
+			m.Lost(p.partner.ID)
 		}
 	})
 }

@@ -16,6 +16,18 @@ func TestASilentPartnerIsGivenUpAtAnyInterval(t *testing.T) {
 	}
 }
 
+func TestOneLostCheckDoesNotAddAPair(t *testing.T) {
+	l := newLine(t, testInterval)
+	l.nodes[0].hung = true
+	for clear(l.sent); l.sent["Check"] == 0; {
+		l.Run(time.Millisecond)
+	}
+	l.Run(time.Second)
+	l.nodes[0].hung = false
+	l.Run(2 * testInterval)
+	l.expect("Pb---")
+}
+
 func TestAStrangerCannotBreakUpAPair(t *testing.T) {
 	l := newLine(t, testInterval)
 	l.Run(replyTimeout)
