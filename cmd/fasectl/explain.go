@@ -59,7 +59,7 @@ func explainTrace(c console, trace []ui.Referral) {
 
 func describeEnding(summary ui.Summary) string {
 	switch {
-	case summary.NoPeers:
+	case summary.NoPeers || len(summary.Routes) == 0:
 		return "there was nobody to ask"
 	case summary.Ended == ui.EndedExhausted:
 		return "every route was exhausted"

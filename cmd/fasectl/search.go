@@ -91,6 +91,8 @@ func (in *invocation) conclude(summary ui.Summary) error {
 		switch {
 		case summary.NoPeers:
 			in.explainNoPeers()
+		case len(summary.Routes) == 0 && in.flags.IsSet("via"):
+			in.say("Nothing was searched: this node has nobody to ask on that route. Try without --via.")
 		case summary.Ended == ui.EndedTimeout:
 			in.say("Nothing found in %s. A longer --timeout would search further.", elapsed)
 		default:

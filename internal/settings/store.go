@@ -22,7 +22,13 @@ type ValueError struct {
 	Err error
 }
 
-func (e *ValueError) Error() string { return "cannot set " + e.Key + ": " + e.Err.Error() }
+func (e *ValueError) Error() string {
+	if errors.Is(e.Err, ErrNotListed) {
+		return e.Err.Error() // it says what failed already
+	}
+	return "cannot set " + e.Key + ": " + e.Err.Error()
+}
+
 func (e *ValueError) Unwrap() error { return e.Err }
 
 // Override is a flag: a value that holds for one run and is never saved. For a list,
