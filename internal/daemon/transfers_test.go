@@ -52,11 +52,6 @@ func setTransferSetting(t *testing.T, n *daemontest.Node, name, value string) {
 	}
 }
 
-func refusedWith(err error, code ui.Code) bool {
-	refusal, ok := errors.AsType[*ui.Error](err)
-	return ok && refusal.Code == code
-}
-
 func TestBrowseThenGetANumberAndAFolder(t *testing.T) {
 	holder := daemontest.Start(t, daemontest.Options{Files: map[string]string{
 		"music/album/one.ogg": "1", "music/album/cd2/two.ogg": "2", "music/album/cd2/copy.ogg": "2", "music/albums.txt": "3",
@@ -81,13 +76,11 @@ func TestBrowseThenGetANumberAndAFolder(t *testing.T) {
 	if uploads, err := holder.Client().Uploads(t.Context()); err != nil || len(uploads) != 2 || uploads[0].Sent != 2 {
 		t.Errorf("the holder shows %+v, %v", uploads, err)
 	}
-	if _, err := n.Client().AddDownloads(t.Context(), ui.DownloadRequest{Number: 5}); !refusedWith(err, ui.CodeNotFound) {
-		t.Errorf("a number too high: %v", err)
-	}
+	_, err = n.Client().AddDownloads(t.Context(), ui.DownloadRequest{Number: 5})
+	refusedWith(t, err, ui.CodeNotFound)
 	setTransferSetting(t, holder, "browsing", "false")
-	if _, err := browseNode(t, n, holder, ui.Page{}); !refusedWith(err, ui.CodeUnreachable) {
-		t.Errorf("with browsing off: %v", err)
-	}
+	_, err = browseNode(t, n, holder, ui.Page{})
+	refusedWith(t, err, ui.CodeUnreachable)
 }
 
 func TestMagnetWithAWebSourceStreamsAndIsSharedOnlyOnRequest(t *testing.T) {
