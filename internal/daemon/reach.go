@@ -3,6 +3,7 @@ package daemon
 import (
 	"context"
 	"errors"
+	"fmt"
 	"net"
 	"os"
 	"time"
@@ -98,7 +99,15 @@ func (d *Daemon) dialFirewalled(ctx context.Context, source transfer.Source) (ne
 			return direct, nil
 		}
 	}
+	if errors.Is(err, transport.ErrNoGIV) && !d.knownReachable() {
+		err = fmt.Errorf("%w; if this node is behind a router too, forward its port", err)
+	}
 	return conn, err
+}
+
+func (d *Daemon) knownReachable() (known bool) {
+	_ = d.loop.call(func() { known = d.reachability() == ui.Reachable }) // A stopping node is not.
+	return known
 }
 
 // push asks a source to connect to this node.
