@@ -34,11 +34,11 @@ func TestBehindRouters(t *testing.T) {
 	hub := startMachine(t, pluggedInto(t, internet, "11.0.0.10/24"), "hub", "--role", "ultrapeer")
 	open := startMachine(t, pluggedInto(t, internet, "11.0.0.11/24"), "open", "--peer", "11.0.0.10")
 	alice := startMachine(t, behind(t, flat), "alice", "--peer", "11.0.0.10", "--lan")
-	flatmate := startMachine(t, behind(t, flat), "flatmate", "--peer", "11.0.0.10", "--lan")
+	flatmate := startMachine(t, behind(t, flat), "flatmate", "--peer", "11.0.0.10", "--lan", "--listen", ":6347")
 	bob := startMachine(t, behind(t, house), "bob", "--peer", "11.0.0.10")
 	open.awaitReach(ui.Reachable, "11.0.0.11:6346")
 	alice.awaitReach(ui.Unreachable, "11.0.0.1:6346")
-	flatmate.awaitReach(ui.Unreachable, "11.0.0.1:6346")
+	flatmate.awaitReach(ui.Unreachable, "11.0.0.1:6347")
 	bob.awaitReach(ui.Unreachable, "11.0.0.2:6346")
 
 	t.Log("the searcher is behind a router")

@@ -88,13 +88,27 @@ func (d *Daemon) findOnPublicNetwork(ctx context.Context, stayHome bool) {
 	s := d.settings.Current()
 	opts := bootstrap.Options{
 		UDPCaches: s.UDPCaches, WebCaches: s.WebCaches,
-		State: d.bootstrapState, Found: d.addHosts, Blocked: d.blocks.Blocked, Version: Version(), Logger: d.log,
+		State: d.bootstrapState, Found: d.addHosts, Stranded: d.warnIfStranded,
+		Blocked: d.blocks.Blocked, Version: Version(), Logger: d.log,
 	}
 	if stayHome {
 		opts.UDPCaches = slices.DeleteFunc(slices.Clone(s.UDPCaches), func(name string) bool { return !onLoopback("udp://" + name) })
 		opts.WebCaches = slices.DeleteFunc(slices.Clone(s.WebCaches), func(link string) bool { return !onLoopback(link) })
 	}
 	bootstrap.Run(ctx, opts)
+	d.warnIfStranded(false)
+}
+
+func (d *Daemon) warnIfStranded(stranded bool) {
+	const warning = `no host cache has answered, so the node is not on the public network yet: ` +
+		`check the connection, or name an ultrapeer with "fasectl peers add"`
+	d.loop.post(func() {
+		if !stranded || d.gnutella.LinkCount() > 0 {
+			d.warnings.set("bootstrap", "")
+		} else if d.warnings.set("bootstrap", warning) {
+			d.log.Warn(warning)
+		}
+	})
 }
 
 // onLoopback does not resolve names, since that too would leave the machine.

@@ -46,10 +46,12 @@ type Options struct {
 	WebCaches []string // URLs
 	State     func() State
 	// Found gets hosts that may be dialled.
-	Found   func([]netip.AddrPort)
-	Blocked func(netip.Addr) bool
-	Version string
-	Logger  *slog.Logger
+	Found func([]netip.AddrPort)
+	// Stranded is told, again and again, whether hosts are needed and every cache has failed.
+	Stranded func(bool)
+	Blocked  func(netip.Addr) bool
+	Version  string
+	Logger   *slog.Logger
 }
 
 // cache is a server that knows hosts.
@@ -115,6 +117,8 @@ func (f *finder) run(ctx context.Context) {
 // step asks at most one cache, and returns how long to wait before the next.
 func (f *finder) step(ctx context.Context) time.Duration {
 	state := f.State()
+	hope := slices.ContainsFunc(f.caches, func(c *cache) bool { return c.failures == 0 })
+	f.Stranded(state.NeedsHosts && len(f.caches) > 0 && !hope)
 	// Only an ultrapeer that has lasted is worth a cache's memory.
 	announces := state.Ultrapeer && state.Outside.IsValid() && time.Since(f.announced) >= webRest
 	if !announces {

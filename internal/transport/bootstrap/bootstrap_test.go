@@ -33,9 +33,10 @@ func testFinder(state State, udp, web []string) (*finder, *[]netip.AddrPort) {
 	var found []netip.AddrPort
 	return newFinder(Options{
 		UDPCaches: udp, WebCaches: web, Version: "1", Logger: slog.New(slog.DiscardHandler),
-		State:   func() State { return state },
-		Found:   func(hosts []netip.AddrPort) { found = append(found, hosts...) },
-		Blocked: func(ip netip.Addr) bool { return ip == blockedHost.Addr() },
+		State:    func() State { return state },
+		Found:    func(hosts []netip.AddrPort) { found = append(found, hosts...) },
+		Stranded: func(bool) {},
+		Blocked:  func(ip netip.Addr) bool { return ip == blockedHost.Addr() },
 	}), &found
 }
 
@@ -141,7 +142,12 @@ func TestCachesAreSpared(t *testing.T) {
 				}
 				ctx, cancel := context.WithTimeout(t.Context(), 65*time.Minute)
 				defer cancel()
+				stranded := false
+				f.Stranded = func(now bool) { stranded = now }
 				f.run(ctx)
+				if stranded != (c.err != nil) {
+					t.Errorf("stranded = %v", stranded)
+				}
 				if got := fmt.Sprint(minutes); got != c.want {
 					t.Errorf("asked in minutes %s, want %s", got, c.want)
 				}
