@@ -16,7 +16,7 @@ import (
 )
 
 // A client stands in for every service.
-var _ = func(c *Client) Services { return Services{c, c, c, c, c, c, c, c} }
+var _ = func(c *Client) Services { return Services{c, c, c, c, c, c, c, c, c} }
 
 func codeOf(err error) Code {
 	if failure, ok := errors.AsType[*Error](err); ok {
@@ -51,6 +51,7 @@ func TestCallsArriveWholeAndAreAnswered(t *testing.T) {
 		expect(string(action)+" 8", Download{ID: 8})(c.ControlDownload(ctx, 8, action))
 	}
 	expect("uploads", []Upload{})(c.Uploads(ctx))
+	expect("tune {500 9 [5 27] thesis}", Tuning{Recommended: 9})(c.Tune(ctx, TuneRequest{500, 9, []int{5, 27}, "thesis"}))
 	expect("shares", []Share{})(c.Shares(ctx))
 	expect("add share "+dir, Share{Path: dir})(c.AddShare(ctx, dir))
 	expect("remove share "+dir, nil)(nil, c.RemoveShare(ctx, dir))

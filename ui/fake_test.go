@@ -21,7 +21,7 @@ type fake struct {
 
 func newFake() *fake { return &fake{calls: make(chan string, 1)} }
 
-func (f *fake) services() Services { return Services{f, f, f, f, f, f, f, f} }
+func (f *fake) services() Services { return Services{f, f, f, f, f, f, f, f, f} }
 
 func (f *fake) note(format string, args ...any) error {
 	f.lastCall()
@@ -110,4 +110,8 @@ func (f *fake) Setting(_ context.Context, name string) (Setting, error) {
 
 func (f *fake) SetSetting(_ context.Context, name, value string) (Setting, error) {
 	return Setting{Name: name, Value: value}, f.note("set %s=%s", name, value)
+}
+
+func (f *fake) Tune(_ context.Context, req TuneRequest) (Tuning, error) {
+	return Tuning{Recommended: req.Others}, f.note("tune %v", req)
 }

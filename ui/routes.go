@@ -48,6 +48,7 @@ func (s Services) routes() []route {
 		{get, "/config", s.Config != nil, answer(s.settings)},
 		{get, "/config/{name}", s.Config != nil, answer(s.setting)},
 		{put, "/config/{name}", s.Config != nil, answer(s.setSetting)},
+		{post, "/tune", s.Tuner != nil, answer(s.tune)},
 	}
 }
 

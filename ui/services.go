@@ -17,6 +17,7 @@ type Services struct {
 	Shares    Shares
 	Peers     Peers
 	Config    Config
+	Tuner     Tuner
 }
 
 // Node is the daemon as a whole.

@@ -24,6 +24,7 @@ func commands() []*cli.Command {
 		shareCommand(),
 		peersCommand(),
 		configCommand(),
+		tuneCommand(),
 		simCommand(),
 		demoCommand(),
 	}

@@ -23,6 +23,7 @@ func (d *Daemon) services() ui.Services {
 		Node:   nodeService{d},
 		Shares: shareService{d},
 		Config: configService{d},
+		Tuner:  tuneService{d},
 
 		Searches:  searchService{d},
 		Peers:     peerService{d, blockService{d.settings}},
