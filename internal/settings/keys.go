@@ -10,6 +10,7 @@ import (
 	"github.com/xrash/smetrics"
 
 	"fase/internal/transport/blocklist"
+	"fase/protocol"
 )
 
 // keys is every setting, in the order shown to users.
@@ -47,8 +48,8 @@ var keys = []Key{
 		field: single(oneOf(PresetDefault, PresetThesis), func(s *Settings) *string { return &s.Preset }),
 	},
 	{
-		Name: "replicas", initial: "20", Description: "Nodes that store each of this node's pointers, 1 to 100",
-		field: single(number(1, 100), func(s *Settings) *int { return &s.Replicas }),
+		Name: "replicas", initial: "20", Description: "Nodes that store each of this node's pointers, 1 to 64",
+		field: single(number(1, protocol.MaxReplicas), func(s *Settings) *int { return &s.Replicas }),
 	},
 	{
 		Name: "walkers", initial: "4", Description: "Walkers that a search sends out at once, 1 to 32",
