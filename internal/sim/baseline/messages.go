@@ -25,10 +25,10 @@ var (
 	sampleWalker = protocol.WalkerID{Search: protocol.GUID{1}, Number: 1}
 )
 
-const (
-	kindTableUpdate sim.Kind = "TableUpdate"
-	addressSize              = 6
-)
+const kindTableUpdate sim.Kind = "TableUpdate"
+
+// addressSize is that of an IPv4 address and a port.
+const addressSize = 6
 
 func sizeOf(body protocol.Body) int { return protocol.Message{Body: body}.Size() }
 
