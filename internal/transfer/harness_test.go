@@ -3,6 +3,7 @@ package transfer
 import (
 	"bytes"
 	"context"
+	"crypto/sha1"
 	"errors"
 	"io"
 	"iter"
@@ -51,6 +52,17 @@ func check(t testing.TB, err error) {
 	}
 }
 
+// digests spares the tests, which run one at a time, most of their hashing.
+var digests = map[protocol.SHA1]tiger.Digest{}
+
+func digestOf(data []byte) tiger.Digest {
+	key := sha1.Sum(data)
+	if _, ok := digests[key]; !ok {
+		digests[key] = must(tiger.HashFile(context.Background(), bytes.NewReader(data), int64(len(data))))
+	}
+	return digests[key]
+}
+
 // fakeLibrary offers files under the hashes that it is told, so it can lie.
 type fakeLibrary struct {
 	dir    string
@@ -64,8 +76,7 @@ func (l *fakeLibrary) add(name string, data []byte) File { return l.addAs(name, 
 
 // addAs offers actual under the hashes of claimed.
 func (l *fakeLibrary) addAs(name string, claimed, actual []byte) File {
-	digest := must(tiger.HashFile(context.Background(), bytes.NewReader(claimed), int64(len(claimed))))
-	file := l.list(name, int64(len(claimed)), digest)
+	file := l.list(name, int64(len(claimed)), digestOf(claimed))
 	if err := os.WriteFile(l.path(l.files[len(l.files)-1]), actual, 0o600); err != nil {
 		panic(err)
 	}
@@ -293,7 +304,7 @@ func (p *peer) edit(change func(http.Header)) {
 	p.answer(func(w http.ResponseWriter, r *http.Request) { inner(editingWriter{w, change}, r) })
 }
 
-func withoutTree(h http.Header) { delete(h, "X-Thex-URI") } //nolint:staticcheck // sent in this spelling
+func withoutTree(h http.Header) { delete(h, "X-Thex-URI") }
 
 type editingWriter struct {
 	http.ResponseWriter

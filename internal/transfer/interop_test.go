@@ -209,7 +209,8 @@ func TestRecordedRequestsAreAnswered(t *testing.T) {
 		must(conn.Write(requests))
 		replies := bufio.NewReader(conn)
 		for range bytes.Count(requests, []byte("GET /")) {
-			reply := must(http.ReadResponse(replies, nil))
+			reply, err := http.ReadResponse(replies, nil)
+			check(t, err)
 			all = append(all, must(io.ReadAll(reply.Body))...)
 			reply.Body.Close()
 		}

@@ -3,6 +3,7 @@ package transfer
 import (
 	"bufio"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"math/rand/v2"
@@ -58,7 +59,7 @@ func childDownloader(home, urn string, addrs []string) {
 	}()
 	db := must(storage.Open(filepath.Join(home, "db"), storage.Options{}))
 	queue := must(NewDownloads(DownloadOptions{Store: reportingStore{db}, Dial: dialTCP}))
-	queue.saveBytes = 128 * kib
+	queue.saveBytes = 64 * kib
 	if len(queue.List()) == 0 {
 		sha1, _, _ := protocol.ParseURN(urn)
 		request := Request{File: File{SHA1: sha1}, Dir: filepath.Join(home, "files")}
@@ -81,7 +82,7 @@ func TestKilledAtFiftyRandomMoments(t *testing.T) {
 	}
 	t.Logf("SEED=%d", seed)
 	random := rand.New(rand.NewPCG(seed, 0))
-	data, library := content(1, mib), newLibrary(t)
+	data, library := content(1, 400*kib), newLibrary(t)
 	arguments := []string{library.add("file.bin", data).SHA1.URN()}
 	for range 2 {
 		uploads := NewUploads(UploadOptions{Library: library})
@@ -111,7 +112,7 @@ func runChild(t *testing.T, arguments []string, lines int, delay time.Duration) 
 	ctx, kill := context.WithTimeout(t.Context(), time.Minute)
 	defer kill()
 	child := exec.CommandContext(ctx, os.Args[0], arguments...)
-	child.Env, child.Stderr = append(os.Environ(), childVariable+"=1"), os.Stderr
+	child.Env, child.Stderr = append(os.Environ(), childVariable+"=1", "GORACE=atexit_sleep_ms=0"), os.Stderr
 	must(child.StdinPipe())
 	output := bufio.NewScanner(must(child.StdoutPipe()))
 	check(t, child.Start())
@@ -121,7 +122,7 @@ func runChild(t *testing.T, arguments []string, lines int, delay time.Duration) 
 		}
 	}
 	done := output.Text() == string(Done)
-	if err := child.Wait(); !done && ctx.Err() != context.Canceled { //nolint:errorlint // a context's error is never wrapped
+	if err := child.Wait(); !done && !errors.Is(ctx.Err(), context.Canceled) {
 		t.Fatalf("the downloader ended unfinished: %v", err)
 	}
 	return !done

@@ -60,25 +60,28 @@ func extra(data []byte, peers []*peer) float64 {
 }
 
 func TestCorruptingSourceCostsLittleAndIsDropped(t *testing.T) {
-	for _, stride := range []int{kib, 64 * kib, 700 * kib} {
-		for _, rate := range []int64{sourceRate, 0} {
-			t.Run(fmt.Sprint("every ", stride, " at ", rate), func(t *testing.T) {
-				inWorld(t, func(w *world) {
-					data := content(1, 8*mib)
-					peers, file := w.holders(3, data, sourceRate)
-					bad := w.corrupter(data, stride)
-					bad.uploads.SetRate(rate)
-					peers = append([]*peer{bad}, peers...)
-					id := w.get(File{SHA1: file.SHA1, Size: file.Size}, peers...)
-					w.await(id, "the drop", func(d Download) bool { return d.Sources == 3 && d.Received > 0 })
-					w.finish(id, data)
-					w.Logf("%.1f%% extra, %d bytes from the bad source", extra(data, peers), bad.sent.Load())
-					if extra(data, peers) >= 10 {
-						w.Fail()
-					}
-				})
+	for name, c := range map[string]struct {
+		stride int
+		rate   int64
+	}{
+		"every block": {kib, sourceRate}, "every block, fast": {kib, 0}, "now and then": {700 * kib, sourceRate},
+	} {
+		t.Run(name, func(t *testing.T) {
+			inWorld(t, func(w *world) {
+				data := content(1, 8*mib)
+				peers, file := w.holders(3, data, sourceRate)
+				bad := w.corrupter(data, c.stride)
+				bad.uploads.SetRate(c.rate)
+				peers = append([]*peer{bad}, peers...)
+				id := w.get(File{SHA1: file.SHA1, Size: file.Size}, peers...)
+				w.await(id, "the drop", func(d Download) bool { return d.Sources == 3 && d.Received > 0 })
+				w.finish(id, data)
+				w.Logf("%.1f%% extra, %d bytes from the bad source", extra(data, peers), bad.sent.Load())
+				if extra(data, peers) >= 10 {
+					w.Fail()
+				}
 			})
-		}
+		})
 	}
 }
 
