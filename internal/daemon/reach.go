@@ -129,6 +129,8 @@ func (d *Daemon) sendPush(servent protocol.GUID, source transfer.Source) error {
 		return errBothUnreachable
 	case source.Node.IsZero():
 		return d.gnutella.Push(servent, source.Index)
+	case source.Relay == nil && d.gnutella.Push(servent, source.Index) == nil:
+		return nil // Its hit came through ultrapeers, which name no relay.
 	}
 	holder := protocol.Contact{ID: source.Node, Addr: source.Addr, Relay: source.Relay}
 	d.node.Send(holder, protocol.Message{TTL: 1, Body: &protocol.Push{ServentID: servent, Index: source.Index, Addr: d.node.Address()}})

@@ -4,6 +4,7 @@ import (
 	"slices"
 	"time"
 
+	"fase/internal/gnutella"
 	"fase/protocol"
 )
 
@@ -90,8 +91,12 @@ func (s *Search) Exhausted(via Via) {
 
 // Hit takes a hit that a route received itself, from a source that it knows only by the hit.
 func (s *Search) Hit(via Via, hit *protocol.Hit) {
+	from := protocol.Contact{Addr: hit.Addr}
+	if hit.Vendor == gnutella.VendorCode {
+		from.ID = protocol.NodeID(hit.ServentID) // A download makes it prove that.
+	}
 	if hit.ServentID != protocol.GUID(s.planner.host.Self().ID) {
-		s.collect(s.runOf(via), hit, protocol.Contact{Addr: hit.Addr}, hit.ServentID)
+		s.collect(s.runOf(via), hit, from, hit.ServentID)
 	}
 }
 
