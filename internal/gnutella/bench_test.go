@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"net/netip"
+	"runtime"
 	"testing"
 	"time"
 
@@ -24,6 +25,32 @@ func (s *sink) Write(_ LinkID, m protocol.Message) {
 }
 func (*sink) CloseLink(LinkID, *protocol.Bye) {}
 func (*sink) DialGnutella(netip.AddrPort)     {}
+
+// BenchmarkIdleLink reports the memory that one end of a link holds, route table aside.
+func BenchmarkIdleLink(b *testing.B) {
+	const links = 30
+	host, peer := &sink{network: newNetwork(b)}, Peer{Header: header("X-Ultrapeer: False")}
+	config := Config{Role: RoleUltrapeer, NoPings: true, Rand: rand.New(rand.NewPCG(1, 2)), Self: func() Self { return Self{} }}
+	var routers []*Router
+	before := liveBytes()
+	for b.Loop() {
+		r := New(config, host)
+		for id := range LinkID(links) {
+			r.LinkUp(id+1, peer)
+		}
+		host.run(upkeepInterval)
+		routers = append(routers, r)
+	}
+	b.ReportMetric(float64(liveBytes()-before)/float64(links*len(routers)), "B/link")
+	runtime.KeepAlive(routers)
+}
+
+func liveBytes() int64 {
+	var stats runtime.MemStats
+	runtime.GC()
+	runtime.ReadMemStats(&stats)
+	return int64(stats.HeapAlloc)
+}
 
 // BenchmarkRouteQuery offers an ultrapeer with 300 leaves and 32 neighbours 2,000 queries in
 // each second of its time. The baseline only decodes each query and encodes it once.

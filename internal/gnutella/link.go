@@ -24,6 +24,9 @@ type link struct {
 	// table is the peer's route table, and sentTable the one it has from us.
 	table     protocol.RouteTable
 	sentTable *protocol.RouteTable
+	// reduced is a leaf's table at the size we pass on, if it is larger than that.
+	reduced    *protocol.RouteTable
+	patchBytes int
 
 	// hopsFlow is the number of hops from which the peer wants no queries.
 	hopsFlow uint8

@@ -221,6 +221,24 @@ func TestEndlessTablesEndTheLink(t *testing.T) {
 	equal(t, "bye", leaf.bye(), byeBadTable)
 }
 
+func TestEndlessPatchEndsTheLink(t *testing.T) {
+	leaf := newNetwork(t).newUltrapeer().attach(gtkLeaf)
+	leaf.send(protocol.Message{TTL: 1, Body: &protocol.RouteReset{Slots: 1 << 21, Infinity: 2}})
+	for piece := range uint8(9) {
+		equal(t, "bye so far", leaf.bye(), 0)
+		leaf.send(protocol.Message{TTL: 1, Body: &protocol.RoutePatch{Piece: piece + 1, Pieces: 255, EntryBits: 8, Data: make([]byte, 60_000)}})
+	}
+	equal(t, "bye", leaf.bye(), byeBadTable)
+}
+
+func TestLeafTableLargerThanOursIsPassedOn(t *testing.T) {
+	u := newNetwork(t).add(Config{Role: RoleUltrapeer, TableSlots: 1 << 10}, true)
+	neighbour := u.attach(gtkUltrapeer)
+	u.attach(gtkLeaf).offer("heron")
+	table := neighbour.table()
+	expect(t, table.Slots() == 1<<10 && table.Has("heron") && !table.Has("otter"), "%d of %d slots filled", table.Filled(), table.Slots())
+}
+
 func TestSummaryTableGrowsWithTheLibrary(t *testing.T) {
 	var s Summarizer
 	equal(t, "slots when empty", s.Summary().Table.Slots(), minTableSlots)

@@ -1,6 +1,7 @@
 package gnutella
 
 import (
+	"cmp"
 	"time"
 
 	"fase/protocol"
@@ -15,7 +16,12 @@ var (
 // peerTablePace bounds the work that a peer can cause: a patch of 1 KB may inflate to 2 MB.
 var peerTablePace = pace{interval: 2 * time.Second, burst: 30}
 
-const tableDelay = 100 * time.Millisecond
+const (
+	// tableDelay lets changes that come together go out together.
+	tableDelay = 100 * time.Millisecond
+	// maxPatchBytes bounds what a peer can make us hold by never finishing a patch.
+	maxPatchBytes = 512 << 10
+)
 
 type tables struct {
 	own              *protocol.RouteTable
@@ -43,11 +49,28 @@ func (r *Router) onRoutePatch(l *link, patch *protocol.RoutePatch) {
 	if !r.ultrapeer || patch.Piece == 1 && !r.takesTableUpdate(l) {
 		return
 	}
+	if patch.Piece == 1 {
+		l.patchBytes = 0
+	}
+	if l.patchBytes += len(patch.Data); l.patchBytes > maxPatchBytes {
+		r.sayBye(l, byeBadTable, "Too large a patch: compress it")
+		return
+	}
 	done, err := l.table.Patch(patch)
 	if err != nil {
 		r.sayBye(l, byeBadTable, err.Error())
 	} else if done && !l.ultrapeer {
+		r.reduceTable(l)
 		r.tablesChanged()
+	}
+}
+
+// reduceTable pays for a large table once, and not each time the union is made.
+func (r *Router) reduceTable(leaf *link) {
+	leaf.reduced = nil
+	if leaf.table.Slots() > r.config.TableSlots {
+		leaf.reduced = protocol.NewRouteTable(r.config.TableSlots)
+		leaf.reduced.Merge(&leaf.table)
 	}
 }
 
@@ -113,7 +136,7 @@ func (r *Router) tableToOffer() *protocol.RouteTable {
 		union.Merge(r.tables.own)
 	}
 	for _, leaf := range r.leaves {
-		union.Merge(&leaf.table)
+		union.Merge(cmp.Or(leaf.reduced, &leaf.table))
 	}
 	return union
 }

@@ -17,7 +17,7 @@ import (
 // compressed links on loopback. Each query matches one leaf. Every other one is also flooded to
 // the 31 other ultrapeers. The CPU time includes the mock peers'.
 func BenchmarkUltrapeer(b *testing.B) {
-	const leaves, neighbours, perSecond, deflate = 300, 32, 2000, "Accept-Encoding: deflate\r\n"
+	const leaves, neighbours, perSecond = 300, 32, 2000
 	us := daemontest.Start(b, daemontest.Options{Settings: asAnUltrapeer})
 	var reachedLeaf, flooded atomic.Int64
 	count := func(p *plainPeer, total *atomic.Int64) {
@@ -34,14 +34,14 @@ func BenchmarkUltrapeer(b *testing.B) {
 	var queries []*protocol.Query
 	for i := range leaves {
 		word := fmt.Sprint(i, "leaf")
-		leaf := linkPlainPeer(b, us.ListenAddr(), leafHeaders+deflate)
+		leaf := linkPlainPeer(b, us.ListenAddr(), leafHeaders+acceptDeflate)
 		leaf.offer(word)
 		queries = append(queries, protocol.NewQuery(word, protocol.SHA1{}))
 		go count(leaf, &reachedLeaf)
 	}
 	var senders []*plainPeer
 	for i := range neighbours {
-		senders = append(senders, linkPlainPeer(b, us.ListenAddr(), ultrapeerHeaders+deflate))
+		senders = append(senders, linkPlainPeer(b, us.ListenAddr(), ultrapeerHeaders+acceptDeflate))
 		go count(senders[i], &flooded)
 	}
 

@@ -9,6 +9,8 @@ import (
 	"time"
 
 	"fase/internal/settings"
+	"fase/internal/testenv"
+	"fase/protocol"
 	"fase/ui"
 )
 
@@ -121,6 +123,45 @@ func testClient(t *testing.T, variable string, start starter) {
 		them.download(rare, holder, false)
 		checkConduct(us, them)
 	})
+}
+
+// Here all that passes between two other programs is decoded and encoded again by us.
+func TestWeRouteBetweenRealClients(t *testing.T) {
+	program(t, gtkGnutellaVariable)
+	program(t, gnutellaBunVariable)
+	l := newLab(t)
+	if l == nil {
+		return
+	}
+	small, bunFile := file{"pebble harbour.txt", 5000}, file{"quiet meadow.bin", 6000}
+	us := l.startNode(settings.RoleUltrapeer, nil)
+	gtk, bun := startGtkGnutella(l, false, []file{small}), startGnutellaBun(l, false, []file{bunFile})
+	gtk.connect(us.addr)
+	bun.connect(us.addr)
+	us.find("meadow", bunFile)
+	us.find("harbour", small)
+
+	gtk.find("quiet", bunFile)
+	gtk.host().block("reject with tcp reset")
+	// GnutellaBun cannot follow up on the part of a large file that gtk-gnutella sends first.
+	bun.find("pebble", small)
+	bun.download(small, nil, true)
+	checkConduct(us, gtk)
+	checkConduct(us, bun)
+}
+
+// The other tests would prove little if a dropped message went unnoticed.
+func TestGtkGnutellaComplainsOfABadQuery(t *testing.T) {
+	program(t, gtkGnutellaVariable)
+	l := newLab(t)
+	if l == nil {
+		return
+	}
+	l.home.IP("address add " + l.newAddr().Addr().String() + "/24 dev eth0")
+	gtk := startGtkGnutella(l, true, theirFiles)
+	linkPlainPeer(t, gtk.host().addr, ultrapeerHeaders+acceptDeflate).send(protocol.Message{TTL: 1, Body: &protocol.Query{Text: "no flags"}})
+	testenv.Eventually(t, "it complains", func() bool { return len(gtk.complaints()) > 0 })
+	t.Log(gtk.complaints())
 }
 
 func TestGtkGnutellaStaysOurLeaf(t *testing.T) {

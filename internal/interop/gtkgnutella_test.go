@@ -110,7 +110,7 @@ func (g *gtkGnutella) awaitTable(from netip.AddrPort) {
 
 func (g *gtkGnutella) find(words string, f file) {
 	g.tryShell(fmt.Sprintf("search add %q", words))
-	g.log.await(g.t, fmt.Sprintf("size=%d, sha1=%s, tth=", f.size, f.sha1()))
+	g.log.await(g.t, fmt.Sprintf("size=%d, sha1=%s", f.size, f.sha1()))
 }
 
 // browse can only count the files, since it does not log those of a list.

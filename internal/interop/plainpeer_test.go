@@ -17,6 +17,7 @@ import (
 )
 
 const (
+	acceptDeflate    = "Accept-Encoding: deflate\r\n"
 	leafHeaders      = "User-Agent: Mock/1\r\nX-Ultrapeer: False\r\nVendor-Message: 0.2\r\n"
 	ultrapeerHeaders = "User-Agent: Mock/1\r\nX-Ultrapeer: True\r\nVendor-Message: 0.2\r\nX-Ultrapeer-Query-Routing: 0.1\r\n"
 )

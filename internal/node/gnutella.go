@@ -2,7 +2,6 @@ package node
 
 import (
 	"log/slog"
-	"net/netip"
 	"slices"
 
 	"fase/internal/gnutella"
@@ -88,7 +87,7 @@ func (g *Gnutella) adoptSeed(p gnutella.Peer) {
 func (g *Gnutella) LinkUp(id gnutella.LinkID, p gnutella.Peer) {
 	g.dialledFromOutside = g.dialledFromOutside || p.Inbound && scope.Public(p.Addr.Addr())
 	if s := g.node.seedAt(p.Addr); s != nil && s.plain {
-		s.failure = nil
+		s.link, s.failure = id, nil
 		if !p.Node.IsZero() { // Its user has changed programs.
 			s.plain = false
 			g.node.dialSeed(s, 0)
@@ -100,18 +99,12 @@ func (g *Gnutella) LinkUp(id gnutella.LinkID, p gnutella.Peer) {
 
 // LinkDown forgets a link that has ended.
 func (g *Gnutella) LinkDown(id gnutella.LinkID, reason error) {
-	for _, l := range g.Links() {
-		if l.ID == id {
-			g.noteFailure(l.Addr, reason)
+	for _, s := range g.node.seeds {
+		if s.link == id {
+			s.failure = reason
 		}
 	}
 	g.Router.LinkDown(id, reason)
-}
-
-func (g *Gnutella) noteFailure(addr netip.AddrPort, err error) {
-	if s := g.node.seedAt(addr); s != nil && s.plain {
-		s.failure = err
-	}
 }
 
 // announceRole lets each neighbour know, once, if this node is an ultrapeer.

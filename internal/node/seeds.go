@@ -5,6 +5,7 @@ import (
 	"slices"
 	"time"
 
+	"fase/internal/gnutella"
 	"fase/protocol"
 )
 
@@ -26,6 +27,7 @@ type seed struct {
 	node protocol.NodeID
 	// plain says that a plain Gnutella peer answered, which the Gnutella layer dials from then on.
 	plain   bool
+	link    gnutella.LinkID
 	failure error
 	wait    time.Duration
 	// dials counts the dials planned, so that a replaced timer knows it.
