@@ -26,5 +26,6 @@
 // The vocabulary (vocabulary.go) is the sorted list of all words, each with its
 // postings: the IDs of the files that have it. The words that begin with a prefix are
 // therefore neighbours. A match (match.go) walks the postings of its rarest word,
-// discards most candidates by their signatures, and checks the rest word by word.
+// discards most candidates by their signatures, and checks the rest word by word. It
+// does so for whole words, then for beginnings, then for misspellings (slips.go).
 package share

@@ -1,16 +1,21 @@
 package share
 
 import (
+	"bytes"
+	"cmp"
 	"errors"
 	"fmt"
 	"io/fs"
 	"os"
+	"path"
 	"path/filepath"
 	"slices"
 	"strings"
 	"time"
+	"unicode/utf8"
 
 	"fase/internal/tiger"
+	"fase/internal/wordmatch"
 	"fase/protocol"
 	"fase/storage"
 )
@@ -35,17 +40,28 @@ type File struct {
 	SHA1      protocol.SHA1
 	TigerRoot protocol.TigerRoot
 	Tags      Tags
+	// Labels are those of its [Folder]. The slice must not be changed.
+	Labels []Field
 }
 
-// Words returns the words by which the file is found, each once: those of its path
-// below the share, then those of its tags.
-func (f File) Words() []string {
-	text := f.Path
-	if text == "" {
-		text = f.Name
+// Text returns the folded words by which the file is found, in order and with spaces between:
+// those of its path below the share, of its tags, and of its labels. Some may be there twice.
+func (f File) Text() string {
+	folder, name := path.Split(cmp.Or(f.Path, f.Name))
+	text := make([]byte, 0, 256)
+	for _, part := range [...]string{folder, name, string(f.Tags.pack())} {
+		text = wordmatch.AppendText(text, part)
 	}
+	for _, label := range f.Labels {
+		text = wordmatch.AppendText(text, label.Value)
+	}
+	return string(bytes.TrimSpace(text))
+}
+
+// Words returns the words of [File.Text], each once.
+func (f File) Words() []string {
 	var words []string
-	for word := range strings.FieldsSeq(string(appendWords(appendWords(nil, text), string(f.Tags.pack())))) {
+	for word := range strings.FieldsSeq(f.Text()) {
 		if !slices.Contains(words, word) {
 			words = append(words, word)
 		}
@@ -98,17 +114,47 @@ func (l *Library) entryOf(f File) *entry {
 	return nil
 }
 
-func (e *entry) file() File {
+// filesOf describes many entries with one allocation for all their paths.
+func filesOf(entries []*entry) []File {
+	if len(entries) == 0 {
+		return nil
+	}
+	size := 0
+	for _, e := range entries {
+		size += len(e.dir.prefix) + len(e.name)
+	}
+	var paths strings.Builder
+	paths.Grow(size)
+	for _, e := range entries {
+		paths.WriteString(e.dir.prefix)
+		paths.WriteString(e.name)
+	}
+	files, rest := make([]File, len(entries)), paths.String()
+	for i, e := range entries {
+		end := len(e.dir.prefix) + len(e.name)
+		files[i], rest = e.fileAt(rest[:end]), rest[end:]
+	}
+	return files
+}
+
+func (e *entry) file() File { return e.fileAt(e.dir.prefix + e.name) }
+
+func (e *entry) fileAt(path string) File {
+	name := e.name
+	if !utf8.ValidString(name) {
+		name = strings.ToValidUTF8(name, "\uFFFD")
+	}
 	return File{
 		ID:        e.id,
 		Share:     e.dir.share.path,
-		Path:      e.dir.prefix + e.name,
-		Name:      strings.ToValidUTF8(e.name, "\uFFFD"),
+		Path:      path,
+		Name:      name,
 		Size:      e.stamp.size,
 		ModTime:   time.Unix(0, e.stamp.modTime),
 		SHA1:      e.sha1,
 		TigerRoot: e.tigerRoot,
 		Tags:      e.tags.unpack(),
+		Labels:    e.dir.share.labels.Load().fields,
 	}
 }
 

@@ -17,6 +17,9 @@ const maxSkipped = 100
 type Folder struct {
 	// Path is absolute, as [CheckFolder] returns it.
 	Path string
+	// Labels come from [ParseLabel]. They are fields of every file in the folder, and their
+	// values are among its words.
+	Labels []Field
 }
 
 // FolderStatus is the state of a shared folder.
@@ -89,16 +92,17 @@ func checkReadable(path string) error {
 // offered at once, but their hashes are kept for 30 days. A folder need not exist yet.
 func (l *Library) SetFolders(folders []Folder) {
 	var paths []string
+	labels := map[string][]Field{}
 	for _, folder := range folders {
 		// An empty path would mean the working directory, which nobody asked to share.
 		path, err := filepath.Abs(folder.Path)
 		if folder.Path != "" && err == nil && !slices.Contains(paths, path) {
-			paths = append(paths, path)
+			paths, labels[path] = append(paths, path), slices.Clone(folder.Labels)
 		}
 	}
 	l.mu.Lock()
 	defer l.mu.Unlock()
-	l.listed = paths
+	l.listed, l.labels = paths, labels
 	for path, s := range l.shares {
 		if listed := slices.Contains(paths, path); listed != s.listed {
 			s.listed = listed

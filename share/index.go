@@ -2,8 +2,8 @@ package share
 
 import (
 	"encoding/binary"
-	"strings"
 
+	"fase/internal/wordmatch"
 	"fase/protocol"
 )
 
@@ -53,7 +53,7 @@ func (x *index) add(e *entry) {
 		x.signatures = append(x.signatures, make([]signature, missing)...)
 	}
 	s := slot{entry: e, next: x.byHash[hashKey(e.sha1)]}
-	for word := range strings.FieldsSeq(string(e.appendWords(make([]byte, 0, 256)))) {
+	for word := range wordmatch.Terms(string(e.appendText(make([]byte, 0, 256)))) {
 		x.vocabulary.add(word, e.id)
 		x.signatures[e.id].add(word)
 	}

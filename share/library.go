@@ -47,6 +47,7 @@ type Library struct {
 
 	mu       sync.RWMutex
 	listed   []string
+	labels   map[string][]Field // by listed path; replaced, never changed
 	shares   map[string]*share
 	index    index
 	requests int // counts the calls of SetFolders and Rescan

@@ -4,6 +4,7 @@ import (
 	"iter"
 	"strings"
 
+	"fase/internal/wordmatch"
 	"fase/protocol"
 )
 
@@ -46,10 +47,10 @@ type Listing struct {
 // by share and by name, a folder's own files before its subfolders.
 func (l *Library) Files(q Listing) (page []File, total int) {
 	var p pattern
-	p.set(q.Words)
+	p.set(q.Words, false)
 	below := strings.TrimPrefix(strings.Trim(q.Below, "/")+"/", "/")
 	fits := func(e *entry) bool {
-		return len(p.words) == 0 || l.index.signatures[e.id].covers(p.needs(wordStarts)) && p.fit(e) != noFit
+		return len(p.words) == 0 || l.index.signatures[e.id].covers(p.needs(wordmatch.Begun)) && p.fit(e) != wordmatch.None
 	}
 	visit := func(d *directory) {
 		if !strings.HasPrefix(d.prefix, below) {
@@ -101,7 +102,8 @@ func (l *Library) entriesFrom(first int, batch []*entry) (entries []*entry, more
 	return batch, first+batchSize < len(l.index.slots)
 }
 
-// Vocabulary yields each word of the offered files once, in sorted order. Like
+// Vocabulary yields each word of the offered files once, in sorted order. Chinese and
+// Japanese come as each two neighbouring characters, and the last of a run. Like
 // [Library.All], it holds no lock while the caller runs.
 func (l *Library) Vocabulary() iter.Seq[string] {
 	return func(yield func(string) bool) {

@@ -1,22 +1,26 @@
 package share
 
 import (
-	"math"
 	"slices"
+	"strings"
 	"sync"
+
+	"fase/internal/wordmatch"
 )
 
-const (
-	// maxEstimatedTerms bounds the work of finding a query's rarest word.
-	maxEstimatedTerms = 128
-	// maxReusedResults bounds the memory that an idle matcher keeps.
-	maxReusedResults = 1024
-)
+// maxReusedResults bounds the memory that an idle matcher keeps.
+const maxReusedResults = 1024
 
-// Query asks for the files that have all of some words.
+// Query asks for the files that have all of some words and fields.
 type Query struct {
-	// Words come from [Words]. Each must begin a word of the file.
+	// Words come from [Words]. Each must begin a word of the file. Chinese and Japanese
+	// match anywhere.
 	Words []string
+	// Misspelt also lets a word of six or more letters be one slip from the file's: a letter
+	// wrong, missing, extra, or swapped with the next.
+	Misspelt bool
+	// Fields must all be among [File.Fields].
+	Fields []Field
 	// Accept, if set, has the last say on each match. It must be quick, and must not
 	// call the Library.
 	Accept func(File) bool
@@ -24,19 +28,32 @@ type Query struct {
 	Limit int
 }
 
-// Match returns the files that a query asks for, first those that have all its words
-// whole. A query without words matches nothing.
+// Match returns the files that a query asks for: first those that have all its words whole,
+// last those in which one is misspelt. A query without words or fields matches nothing.
 func (l *Library) Match(q Query) []File {
 	m := matchers.Get().(*matcher)
 	defer m.release()
 	m.index, m.query = &l.index, q
-	if m.set(q.Words); len(m.words) == 0 {
-		return nil
-	}
+	m.set(soughtWords(q), q.Misspelt)
 	l.mu.RLock()
 	defer l.mu.RUnlock()
-	m.run()
-	return append([]File(nil), m.files...)
+	if len(m.words) > 0 {
+		m.matchWords()
+	} else {
+		m.matchType()
+	}
+	return filesOf(m.found)
+}
+
+// soughtWords adds the words of the fields' values, which the index has too.
+func soughtWords(q Query) []string {
+	words := slices.Clip(q.Words)
+	for _, field := range q.Fields {
+		if field.Name != "type" {
+			words = append(words, strings.Fields(field.Value)...)
+		}
+	}
+	return words
 }
 
 // matcher runs one query at a time.
@@ -44,102 +61,93 @@ type matcher struct {
 	pattern
 	index *index
 	query Query
-	seen  map[uint32]bool // a file may have several words with one prefix
-	files []File
+	seen  map[uint32]bool // a file may be in several of the postings that a pass reads
+	found []*entry
 }
 
 var matchers = sync.Pool{New: func() any { return &matcher{seen: map[uint32]bool{}} }}
 
 func (m *matcher) release() {
-	if max(len(m.files), len(m.seen)) <= maxReusedResults {
+	if max(len(m.found), len(m.seen)) <= maxReusedResults {
 		clear(m.seen)
-		m.index, m.query, m.files = nil, Query{}, m.files[:0]
+		clear(m.found)
+		m.index, m.query, m.found = nil, Query{}, m.found[:0]
 		matchers.Put(m)
 	}
 }
 
-func (m *matcher) run() {
-	if !m.collect(m.rarestPostings(), wholeWords) {
+func (m *matcher) matchWords() {
+	if !m.collect(m.rarestPostings(), wordmatch.Exact) {
 		return
 	}
 	for t := range m.index.vocabulary.withPrefix(m.rarestPrefix()) {
-		collected := len(m.words) == 1 && t.word == m.words[0]
-		if !collected && !m.collect(t.postings, wordStarts) {
+		collected := m.isOneTerm() && t.word == m.words[0]
+		if !collected && !m.collect(t.postings, wordmatch.Begun) {
+			return
+		}
+	}
+	if m.query.Misspelt && slices.ContainsFunc(m.words, wordmatch.MaySlip) {
+		for _, postings := range m.rarestWithSlips() {
+			if !m.collect(postings, wordmatch.Misspelt) {
+				return
+			}
+		}
+	}
+}
+
+// matchType serves a query of nothing but a type, whose extensions are words of the files.
+func (m *matcher) matchType() {
+	if len(m.query.Fields) == 0 {
+		return
+	}
+	for ext := range strings.FieldsSeq(extensionsOfType[m.query.Fields[0].Value]) {
+		if !m.collect(m.index.vocabulary.postings(ext), wordmatch.Exact) {
 			return
 		}
 	}
 }
 
+// isOneTerm reports whether being in the postings of the only word is all that it takes.
+func (m *matcher) isOneTerm() bool { return len(m.words) == 1 && !wordmatch.IsRun(m.words[0]) }
+
 // collect takes the files among ids that fit just so. It reports whether more are wanted.
-func (m *matcher) collect(ids []uint32, want fit) bool {
+func (m *matcher) collect(ids []uint32, want wordmatch.Fit) bool {
 	// Candidates are fetched a few at a time, so that their cache misses overlap.
 	var buffer [16]*entry
 	slots, signatures, needed := m.index.slots, m.index.signatures, m.needs(want)
+	certain := want == wordmatch.Exact && m.isOneTerm()
 	for len(ids) > 0 {
 		candidates := buffer[:0]
 		for ; len(ids) > 0 && len(candidates) < len(buffer); ids = ids[1:] {
-			if id := ids[0]; signatures[id].covers(needed) && slots[id].entry != nil {
+			if id := ids[0]; (certain || signatures[id].covers(needed)) && slots[id].entry != nil {
 				candidates = append(candidates, slots[id].entry)
 			}
 		}
 		for _, e := range slices.DeleteFunc(candidates, (*entry).unlisted) {
-			if m.take(e, want) && len(m.files) == m.query.Limit {
-				return false
+			if (certain || m.fitsFirstTime(e, want)) && m.accepts(e) {
+				if m.found = append(m.found, e); len(m.found) == m.query.Limit {
+					return false
+				}
 			}
 		}
 	}
 	return true
 }
 
-// take adds a candidate to the result, if it belongs there.
-func (m *matcher) take(e *entry, want fit) bool {
-	certain := want == wholeWords && len(m.words) == 1
-	if !certain && (m.seen[e.id] || m.fit(e) != want) {
+func (m *matcher) fitsFirstTime(e *entry, want wordmatch.Fit) bool {
+	if m.seen[e.id] || m.fit(e) != want {
 		return false
 	}
-	if want == wordStarts {
+	if onePostings := want == wordmatch.Exact && len(m.words) > 0; !onePostings {
 		m.seen[e.id] = true
 	}
-	file := e.file()
-	if m.query.Accept != nil && !m.query.Accept(file) {
-		return false
-	}
-	m.files = append(m.files, file)
 	return true
 }
 
-// rarestPostings returns the shortest postings among the whole words.
-func (m *matcher) rarestPostings() []uint32 {
-	var rarest []uint32
-	for i, word := range m.words {
-		if postings := m.index.vocabulary.postings(word); i == 0 || len(postings) < len(rarest) {
-			rarest = postings
-		}
-		if len(rarest) == 0 {
-			break
-		}
+func (m *matcher) accepts(e *entry) bool {
+	if len(m.query.Fields) == 0 && m.query.Accept == nil {
+		return true
 	}
-	return rarest
-}
-
-// rarestPrefix returns the word that seems to begin the words of the fewest files.
-func (m *matcher) rarestPrefix() string {
-	if len(m.words) == 1 {
-		return m.words[0]
-	}
-	rarest, fewest := "", math.MaxInt
-	for _, word := range m.words {
-		files, terms := 0, 0
-		for t := range m.index.vocabulary.withPrefix(word) {
-			if terms++; terms > maxEstimatedTerms {
-				files += len(m.index.slots) / len(word) // very many, and more for a shorter word
-				break
-			}
-			files += len(t.postings)
-		}
-		if files < fewest {
-			rarest, fewest = word, files
-		}
-	}
-	return rarest
+	file := e.file()
+	return file.Has(m.query.Fields...) && (m.query.Accept == nil || m.query.Accept(file))
 }

@@ -4,8 +4,9 @@ import (
 	"context"
 	"maps"
 	"slices"
-	"strings"
 	"time"
+
+	"fase/internal/wordmatch"
 )
 
 // changeInterval is the least time between two calls of Options.Changed.
@@ -54,7 +55,7 @@ func (k *keeper) withdrawTouched() (changed bool) {
 		k.index.remove(e)
 		e.dir.share.files--
 		e.dir.share.bytes -= e.stamp.size
-		for word := range strings.FieldsSeq(string(e.appendWords(nil))) {
+		for word := range wordmatch.Terms(string(e.appendText(nil))) {
 			words[word] = true
 		}
 		changed = true

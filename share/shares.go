@@ -16,12 +16,16 @@ var errEmptyMountPoint = errors.New("an empty folder has taken its place; is its
 func (k *keeper) takeUpFolders() {
 	former := k.current
 	k.current = nil
+	var labels map[string][]Field
 	k.locked(func() {
 		for _, path := range k.listed {
 			k.current = append(k.current, k.shareAt(path))
 		}
-		k.work.requests = k.requests
+		k.work.requests, labels = k.requests, k.labels
 	})
+	for _, s := range k.current {
+		k.relabel(s, labels[s.path])
+	}
 	for _, s := range former {
 		if !slices.Contains(k.current, s) {
 			k.suspend(s.root)

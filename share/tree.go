@@ -7,6 +7,7 @@ import (
 	"sync/atomic"
 	"time"
 
+	"fase/internal/wordmatch"
 	"fase/protocol"
 )
 
@@ -17,6 +18,8 @@ import (
 type share struct {
 	path string
 	root *directory
+	// labels is never nil. It changes only while the index has none of the share's files.
+	labels atomic.Pointer[labels]
 
 	listed  bool // named by the latest SetFolders
 	problem string
@@ -34,7 +37,7 @@ type directory struct {
 	parent *directory
 	name   string
 	prefix string // the path below the share with a slash after it; empty for the root
-	words  string // of prefix, as appendWords gives them
+	words  string // of prefix, folded
 
 	files       []*entry     // sorted by name
 	directories []*directory // sorted by name
@@ -78,6 +81,7 @@ type content struct {
 func newShare(path string) *share {
 	s := &share{path: path, skipped: map[*directory]skipList{}}
 	s.root = &directory{share: s}
+	s.labels.Store(&labels{})
 	return s
 }
 
@@ -88,7 +92,7 @@ func (d *directory) newChild(name string) *directory {
 		parent: d,
 		name:   prefix[len(d.prefix) : len(prefix)-1],
 		prefix: prefix,
-		words:  string(appendWords(nil, prefix)),
+		words:  string(wordmatch.AppendText(nil, prefix)),
 	}
 }
 
@@ -120,7 +124,8 @@ func (d *directory) walk(visit func(*directory)) {
 // the keeper has removed them from the index.
 func (e *entry) unlisted() bool { return !e.dir.share.listed }
 
-// appendWords appends all the entry's words, some perhaps twice.
-func (e *entry) appendWords(words []byte) []byte {
-	return appendWords(appendWords(append(words, e.dir.words...), e.name), string(e.tags))
+// appendText appends all the entry's words, some perhaps twice.
+func (e *entry) appendText(text []byte) []byte {
+	text = wordmatch.AppendText(append(text, e.dir.words...), e.name)
+	return append(wordmatch.AppendText(text, string(e.tags)), e.dir.share.labels.Load().text...)
 }

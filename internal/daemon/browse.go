@@ -11,6 +11,7 @@ import (
 
 	"fase/internal/gnutella"
 	"fase/internal/transfer"
+	"fase/internal/wordmatch"
 	"fase/protocol"
 	"fase/share"
 	"fase/ui"
@@ -97,8 +98,7 @@ func hasWords(f listedFile, words []string) bool {
 	if len(words) == 0 {
 		return true
 	}
-	own := share.Words(f.folder + " " + f.Name)
-	return !slices.ContainsFunc(words, func(word string) bool {
-		return !slices.ContainsFunc(own, func(candidate string) bool { return strings.HasPrefix(candidate, word) })
-	})
+	var pattern wordmatch.Pattern
+	pattern.Set(words, false)
+	return pattern.Fit(wordmatch.AppendText(nil, f.folder+" "+f.Name)) != wordmatch.None
 }

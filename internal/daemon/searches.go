@@ -68,7 +68,7 @@ func signal(c chan<- struct{}) {
 func (d *Daemon) findSources(ctx context.Context, file transfer.File, found func(transfer.Source, transfer.File)) {
 	query, err := search.ByHash(file.SHA1, file.Name), error(nil)
 	if file.SHA1.IsZero() {
-		query, err = search.Parse(file.Name)
+		query, err = search.Plain(file.Name)
 	}
 	if err != nil {
 		return

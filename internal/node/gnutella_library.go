@@ -27,7 +27,10 @@ func (l gnutellaLibrary) Answer(wire *protocol.Query, limit int) []protocol.Resu
 }
 
 func fromGnutella(wire *protocol.Query) (search.Query, error) {
-	return search.FromWire(&protocol.Query{Text: wire.FullText(), SHA1: wire.SHA1})
+	if !wire.SHA1.IsZero() {
+		return search.ByHash(wire.SHA1, wire.FullText()), nil
+	}
+	return search.Plain(wire.FullText())
 }
 
 func (g *Gnutella) libraryChanged() {

@@ -4,4 +4,11 @@
 // and stops at the limit, at the timeout, or when every route is exhausted. A route
 // that only knows who may have a file calls [Search.Refer]; the planner then sends that
 // holder an ordinary Gnutella query, and the holder's own index decides ([Answer]).
+//
+// # Keys
+//
+// A holder publishes [Keys]: its words, and for looser searches their beginnings, masked
+// forms and pairs. A query's [Query.Attempts] name the keys to look under, the exact one first.
+// A key only leads to a holder, who is sent the whole text (parse.go) and marks the near
+// matches among its results (near.go). Plain peers are sent only the words (gnutella.go).
 package search

@@ -1,12 +1,20 @@
 package search
 
 import (
+	"slices"
+	"time"
+
 	"fase/frequency"
 )
 
-// neighboursAskedUpTo is the network size up to which a searcher also asks its neighbours
-// directly. In a larger one they are unlikely to have a rare file.
-const neighboursAskedUpTo = 100
+const (
+	// neighboursAskedUpTo is the network size up to which a searcher also asks its neighbours
+	// directly. In a larger one they are unlikely to have a rare file.
+	neighboursAskedUpTo = 100
+	// RoundPatience is how long a round of attempts has to itself. A first hit takes less,
+	// but a fruitless walk in a large network may outlast the whole search.
+	RoundPatience = 2500 * time.Millisecond
+)
 
 // FASERoute finds holders through pointers.
 type FASERoute struct {
@@ -17,7 +25,7 @@ type FASERoute struct {
 // Via names the route.
 func (FASERoute) Via() Via { return ViaFASE }
 
-// Start walks for one key after another until a file is found.
+// Start walks for the query's attempts, round by round.
 func (r FASERoute) Start(s *Search) Run {
 	neighbours := r.Members.Neighbours()
 	if len(neighbours) == 0 {
@@ -29,45 +37,115 @@ func (r FASERoute) Start(s *Search) Run {
 			s.Refer(Referral{Via: ViaFASE, Holder: n, Referrer: self, Neighbour: true})
 		}
 	}
-	run := &faseRun{engine: r.Engine, search: s, keys: s.Query().KeyTexts()}
-	run.walkNextKey()
+	run := &faseRun{engine: r.Engine, search: s, waiting: s.Query().Attempts()}
+	run.nextRound()
 	return run
 }
 
 type faseRun struct {
-	engine *frequency.Engine
-	search *Search
-	keys   []string
-	walks  []*frequency.Search
+	engine  *frequency.Engine
+	search  *Search
+	waiting []Attempt
+	walks   []*keyWalk
+	over    bool
 }
 
-func (r *faseRun) walkNextKey() {
-	if len(r.walks) == len(r.keys) || len(r.walks) > 0 && r.search.runOf(ViaFASE).results > 0 {
-		r.search.Exhausted(ViaFASE)
+// keyWalk is one attempt under way.
+type keyWalk struct {
+	*frequency.Search
+	attempt Attempt
+	// named has the holders that this walk was the first to name.
+	named []*holder
+	ended bool
+}
+
+func (r *faseRun) nextRound() {
+	r.waiting = slices.DeleteFunc(r.waiting, func(a Attempt) bool { return !r.search.Needs(a) })
+	if len(r.waiting) == 0 {
+		if !r.isWalking() {
+			r.finish()
+		}
 		return
 	}
-	key := frequency.KeyOf(r.keys[len(r.walks)])
-	walk := r.engine.Search(r.search.planner.NewGUID(), key, r.refer, func() { r.search.WhenAnswered(r.walkNextKey) })
-	r.walks = append(r.walks, walk)
+	for round := r.waiting[0].Round; len(r.waiting) > 0 && r.waiting[0].Round == round; r.waiting = r.waiting[1:] {
+		r.walk(r.waiting[0])
+	}
+	if walks := len(r.walks); len(r.waiting) > 0 {
+		r.search.planner.host.After(RoundPatience, func() {
+			if !r.over && len(r.walks) == walks {
+				r.nextRound()
+			}
+		})
+	}
 }
 
-func (r *faseRun) refer(referral frequency.Referral) {
-	r.search.Refer(Referral{Via: ViaFASE, Holder: referral.Holder, Referrer: referral.Referrer, Hops: referral.Hops})
-	if r.search.Saturated() {
-		r.Stop()
-		r.search.Exhausted(ViaFASE)
+func (r *faseRun) walk(attempt Attempt) {
+	w := &keyWalk{attempt: attempt}
+	refer := func(referral frequency.Referral) { r.refer(w, referral) }
+	w.Search = r.engine.Search(r.search.planner.NewGUID(), frequency.KeyOf(attempt.Key), refer, func() { r.endWalk(w) })
+	r.walks = append(r.walks, w)
+}
+
+func (r *faseRun) endWalk(w *keyWalk) {
+	w.Stop()
+	w.ended = true
+	r.search.WhenAnswered(func() {
+		if !r.over && !r.isWalking() {
+			r.nextRound()
+		}
+	})
+}
+
+func (r *faseRun) isWalking() bool {
+	return slices.ContainsFunc(r.walks, func(w *keyWalk) bool { return !w.ended })
+}
+
+func (r *faseRun) refer(w *keyWalk, referral frequency.Referral) {
+	s, fruitful := r.search, w.isFruitful()
+	if !fruitful && !s.Needs(w.attempt) {
+		r.endWalk(w)
+		return
 	}
+	if !fruitful && w.attempt.Quota > 0 && len(w.named) >= w.attempt.Quota {
+		if !slices.ContainsFunc(w.named, func(h *holder) bool { return h.state <= asking }) {
+			r.endWalk(w)
+		}
+		return
+	}
+	before := len(s.referred)
+	s.Refer(Referral{Via: ViaFASE, Holder: referral.Holder, Referrer: referral.Referrer, Hops: referral.Hops, Key: w.attempt.Key})
+	w.named = append(w.named, s.referred[before:]...)
+	if s.Saturated() {
+		r.finish()
+	}
+}
+
+// isFruitful reports whether enough of the walk's holders have offered files for it to go on.
+func (w *keyWalk) isFruitful() bool {
+	allowed := w.attempt.Quota
+	for _, h := range w.named {
+		if h.referral.Results > 0 {
+			allowed += w.attempt.Quota
+		}
+	}
+	return allowed > max(w.attempt.Quota, len(w.named))
+}
+
+func (r *faseRun) finish() {
+	r.Stop()
+	r.search.Exhausted(ViaFASE)
 }
 
 func (r *faseRun) Stop() {
-	for _, walk := range r.walks {
-		walk.Stop()
+	r.over = true
+	for _, w := range r.walks {
+		w.Stop()
 	}
 }
 
 func (r *faseRun) Cost() (hops, messages int) {
-	for _, walk := range r.walks {
-		h, m := walk.Cost()
+	for _, w := range r.walks {
+		h, m := w.Cost()
 		hops, messages = hops+h, messages+m
 	}
 	return hops, messages

@@ -1,10 +1,12 @@
 package search
 
 import (
+	"cmp"
 	"slices"
 	"strings"
 
 	"fase/internal/gnutella"
+	"fase/internal/wordmatch"
 	"fase/protocol"
 	"fase/share"
 )
@@ -17,15 +19,15 @@ type GnutellaRoute struct {
 // Via names the route.
 func (GnutellaRoute) Via() Via { return ViaGnutella }
 
-// Start sends the query on the node's Gnutella links.
+// Start sends the query's plain words on the node's Gnutella links.
 func (r GnutellaRoute) Start(s *Search) Run {
-	if r.Router.LinkCount() == 0 {
+	q := s.Query()
+	if r.Router.LinkCount() == 0 || q.FieldsAlone() {
 		return nil
 	}
-	q := s.Query()
 	return gnutellaRun{r.Router.Search(gnutella.Search{
-		Text: strings.Join(q.Words, " "), SHA1: q.SHA1,
-		Found:     func(hit *protocol.Hit) { s.Hit(ViaGnutella, q.relevant(hit)) },
+		Text: cmp.Or(q.typed, strings.Join(q.Words, " ")), SHA1: q.SHA1,
+		Found:     s.onPlainHit,
 		Exhausted: func() { s.Exhausted(ViaGnutella) },
 	})}
 }
@@ -35,16 +37,57 @@ type gnutellaRun struct{ *gnutella.Run }
 // Cost knows only of this node's own messages: what others relay is never reported.
 func (r gnutellaRun) Cost() (hops, messages int) { return 0, r.Messages() }
 
-// relevant leaves out the results whose names lack a word of the query, which other clients
-// relay without a thought. A FASE node also matches folders and tags, which a hit does not show.
+// onPlainHit takes a hit for the plain words. A FASE node can judge the rest of the query
+// better than its files' names can, so it is asked.
+func (s *Search) onPlainHit(hit *protocol.Hit) {
+	q := s.Query()
+	if hit.Vendor == gnutella.VendorCode && !hit.Firewalled && !q.isJustWords() {
+		holder := protocol.Contact{ID: protocol.NodeID(hit.ServentID), Addr: hit.Addr}
+		s.Refer(Referral{Via: ViaGnutella, Holder: holder, Referrer: holder})
+		return
+	}
+	s.Hit(ViaGnutella, q.relevant(hit))
+}
+
+// relevant leaves out the results that do not fit, which other clients relay without a
+// thought, and marks the near matches.
 func (q Query) relevant(hit *protocol.Hit) *protocol.Hit {
-	if !q.SHA1.IsZero() || hit.Vendor == gnutella.VendorCode {
+	if !q.SHA1.IsZero() {
 		return hit
 	}
 	kept := *hit
-	kept.Results = slices.DeleteFunc(slices.Clone(hit.Results), func(result protocol.Result) bool {
-		name := strings.Join(share.Words(result.Name), " ")
-		return slices.ContainsFunc(q.Words, func(word string) bool { return !strings.Contains(name, word) })
-	})
+	kept.Results = nil
+	for _, result := range hit.Results {
+		if fit := q.fitByName(result, hit.Vendor == gnutella.VendorCode); fit != wordmatch.None {
+			markFit(&result, fit)
+			kept.Results = append(kept.Results, result)
+		}
+	}
 	return &kept
+}
+
+// fitByName judges a result by what a hit shows of it. A FASE node also matches folders and
+// tags, so the words that its names lack are taken on trust.
+func (q Query) fitByName(result protocol.Result, trusted bool) wordmatch.Fit {
+	file := share.File{Name: result.Name, Size: result.Size}
+	if !q.accepts(file) {
+		return wordmatch.None
+	}
+	text, fit := file.Text(), wordmatch.Exact
+	for _, field := range q.Fields {
+		switch {
+		case file.Has(field):
+		case field.Name == "ext", field.Name == "type", !wordmatch.HasPhrase(text, field.Value):
+			return wordmatch.None
+		default: // the value is there, but perhaps not as that field
+			fit = wordmatch.Begun
+		}
+	}
+	shown := slices.DeleteFunc(slices.Clone(q.Words), func(word string) bool { return !strings.Contains(text, word) })
+	if len(shown) < len(q.Words) && !trusted {
+		return wordmatch.None
+	}
+	var pattern wordmatch.Pattern
+	pattern.Set(shown, false)
+	return min(fit, max(pattern.Fit([]byte(text)), wordmatch.Begun))
 }

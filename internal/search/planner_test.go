@@ -3,7 +3,6 @@ package search
 import (
 	"net/netip"
 	"slices"
-	"strings"
 	"testing"
 
 	"fase/protocol"
@@ -127,42 +126,4 @@ func TestHoldersAreBoundedAndAskedAFewAtATime(t *testing.T) {
 		r.answer(numberedNode(n), nil)
 	}
 	r.expect("asked in all", len(r.asked), maxHolders)
-}
-
-func TestQueriesGiveTheirKeysLongestFirst(t *testing.T) {
-	const urn = "urn:sha1:3I42H3S6NNFQ2MSVX7XZKYAYSCX5QBYJ"
-	for text, want := range map[string][]string{
-		"CRÈME - crème":          {"creme"},
-		"a dawn of blue herons":  {"herons", "dawn", "blue"},
-		strings.ToLower(urn):     {urn},
-		"magnet:?dn=x&xt=" + urn: {urn},
-		" - ":                    nil,
-		"urn:sha1:short":         nil,
-		"magnet:?dn=x":           nil,
-		strings.Repeat("a", 257): nil,
-	} {
-		q, err := Parse(text)
-		if (err != nil) != (want == nil) || err == nil && !slices.Equal(q.KeyTexts(), want) {
-			t.Errorf("%q gives %q and %v, want %q", text, q.KeyTexts(), err, want)
-		}
-	}
-}
-
-func FuzzAHolderReadsAQueryAsItsSearcherDid(f *testing.F) {
-	for _, seed := range []string{"heron - dawn", "caf\xe9\x00menu", "καφές", "urn:sha1:3I42H3S6NNFQ2MSVX7XZKYAYSCX5QBYJ", "magnet:?"} {
-		f.Add(seed)
-	}
-	f.Fuzz(func(t *testing.T, text string) {
-		q, err := Parse(text)
-		if err != nil {
-			return
-		}
-		m, err := protocol.ParseMessage(protocol.Message{TTL: 1, Body: q.wire()}.Append(nil))
-		if err != nil {
-			t.Fatal(err)
-		}
-		if read, err := FromWire(m.Body.(*protocol.Query)); err != nil || !slices.Equal(read.KeyTexts(), q.KeyTexts()) {
-			t.Errorf("%+v was read as %+v, %v", q, read, err)
-		}
-	})
 }

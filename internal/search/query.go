@@ -1,30 +1,37 @@
 package search
 
 import (
-	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"fase/protocol"
 	"fase/share"
 )
 
-const maxQueryLength = 256
-
-// Query is a parsed search.
+// Query is a parsed search. Its words, phrases and fields are folded.
 type Query struct {
 	// Text is what a holder is sent. It parses to the same query there.
 	Text string
-	// Words are folded, and must all be in a file's name, folders or tags.
-	Words []string
+	// Words must all be in a file's name, folders or tags. Those of Phrases are among them.
+	Words   []string
+	Phrases []string
 	// Fields must all be the file's.
 	Fields []Field
+	// Without has the words and phrases, and WithoutFields the fields, that rule a file out.
+	Without       []string
+	WithoutFields []Field
+	// A file's size must be at least SizeFrom, and less than SizeBelow unless that is 0.
+	SizeFrom, SizeBelow int64
 	// SHA1, if set, decides alone. Words then serve only peers that drop queries by hash.
 	SHA1 protocol.SHA1
+
+	// typed is Words as they were typed, for plain peers, which fold in their own ways.
+	typed string
+	// plain says that no word is misspelt, as in Gnutella.
+	plain bool
 }
 
-// Parse reads words, a URN or a magnet.
+// Parse reads the query language, a URN or a magnet.
 func Parse(text string) (Query, error) {
 	text = strings.TrimSpace(text)
 	switch lower := strings.ToLower(text); {
@@ -38,7 +45,7 @@ func Parse(text string) (Query, error) {
 		}
 		return ByHash(magnets[0].SHA1, magnets[0].Name), requireHash(text, magnets[0].SHA1, nil)
 	}
-	return parseWords(text)
+	return parseTerms(text)
 }
 
 func requireHash(text string, sha1 protocol.SHA1, err error) error {
@@ -48,41 +55,36 @@ func requireHash(text string, sha1 protocol.SHA1, err error) error {
 	return err
 }
 
-func parseWords(text string) (Query, error) {
-	if len(text) > maxQueryLength {
-		return Query{}, fmt.Errorf("cannot search for %d bytes of text: use at most %d", len(text), maxQueryLength)
-	}
-	q := Query{Text: strings.ToValidUTF8(strings.ReplaceAll(text, "\x00", " "), " ")}
-	for term := range strings.FieldsSeq(q.Text) {
-		if name, value, ok := strings.Cut(term, "="); ok {
-			q.Fields = append(q.Fields, Field{Name: strings.ToLower(name), Value: strings.Join(share.Words(value), " ")})
-			continue
+// Plain reads text as Gnutella does: nothing but words, each of which begins one of the file's.
+func Plain(text string) (Query, error) {
+	q, err := parseTerms(strings.Map(func(r rune) rune {
+		if strings.ContainsRune(quotes+"-=<>", r) {
+			return ' '
 		}
-		for _, word := range share.Words(term) {
-			if !slices.Contains(q.Words, word) {
-				q.Words = append(q.Words, word)
-			}
-		}
-	}
-	if len(q.Words)+len(q.Fields) == 0 {
-		return Query{}, errors.New("nothing to search for: give a word with a letter or a digit")
-	}
-	return q, nil
+		return r
+	}, text))
+	q.plain = true
+	return q, err
 }
 
 // ByHash returns a query for one file. Its name may be empty.
 func ByHash(sha1 protocol.SHA1, name string) Query {
-	return Query{SHA1: sha1, Words: share.Words(name)}
+	return Query{SHA1: sha1, Words: share.Words(name), typed: name}
 }
 
-// FromWire reads a query that a peer sent.
+// FromWire reads a query that a FASE node sent.
 func FromWire(q *protocol.Query) (Query, error) {
 	if !q.SHA1.IsZero() {
 		return ByHash(q.SHA1, q.Text), nil
 	}
-	return parseWords(q.Text)
+	return parseTerms(q.Text)
 }
 
 func (q Query) wire() *protocol.Query {
 	return &protocol.Query{Flags: protocol.QueryMarked | protocol.QueryGGEPHash, Text: q.Text, SHA1: q.SHA1}
+}
+
+// isJustWords reports whether a plain peer can be told all of the query.
+func (q Query) isJustWords() bool {
+	return len(q.Phrases)+len(q.Fields)+len(q.Without)+len(q.WithoutFields) == 0 && q.SizeFrom == 0 && q.SizeBelow == 0
 }

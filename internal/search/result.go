@@ -3,6 +3,7 @@ package search
 import (
 	"time"
 
+	"fase/internal/wordmatch"
 	"fase/protocol"
 )
 
@@ -31,6 +32,7 @@ type Result struct {
 	File   protocol.Result
 	Source Source
 	Via    Via
+	Fit    wordmatch.Fit
 }
 
 // Referral says that a node may have what is sought, and who said so.
@@ -41,7 +43,9 @@ type Referral struct {
 	Referrer protocol.Contact
 	// Neighbour says that nobody named the holder: it was asked as the searcher's neighbour.
 	Neighbour bool
-	Hops      int
+	// Key is what the holder was found under, if it was.
+	Key  string
+	Hops int
 	// Results is how many files the holder then offered.
 	Results int
 }

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"fase/internal/gnutella"
+	"fase/internal/wordmatch"
 	"fase/protocol"
 )
 
@@ -22,6 +23,9 @@ type Search struct {
 
 	files  map[protocol.SHA1]bool
 	offers map[offer]bool
+	// held has the near matches that wait their turn. They count towards best.
+	held []Result
+	best wordmatch.Fit
 
 	holders map[protocol.NodeID]*holder
 	// referred is every holder in the order named. Those from next on are yet to be asked.
@@ -103,25 +107,39 @@ func (s *Search) Hit(via Via, hit *protocol.Hit) {
 func (s *Search) collect(r *routeRun, hit *protocol.Hit, from protocol.Contact, servent protocol.GUID) {
 	source := Source{Contact: from, ServentID: servent, Vendor: hit.Vendor, Firewalled: hit.Firewalled || from.Relay != nil}
 	for _, file := range hit.Results {
-		if s.ended || !s.wants(file) || s.offers[offer{file.SHA1, servent}] {
+		result := Result{File: file, Source: source, Via: r.via, Fit: fitOf(file)}
+		if s.ended || !s.wants(result) {
 			continue
 		}
-		s.offers[offer{file.SHA1, servent}], s.files[file.SHA1] = true, true
-		r.results++
-		s.request.Found(Result{File: file, Source: source, Via: r.via})
-		if len(s.files) == s.request.Limit || len(s.offers) == maxResults {
-			s.end(Limit)
+		if s.best = max(s.best, result.Fit); !s.holdsBack(result) {
+			s.report(result)
 		}
 	}
 }
 
 // wants leaves out a file without a hash, whose download could not be verified.
-func (s *Search) wants(file protocol.Result) bool {
-	wanted := s.request.Query.SHA1
-	return !file.SHA1.IsZero() && (wanted.IsZero() || file.SHA1 == wanted)
+func (s *Search) wants(result Result) bool {
+	q, hash := s.request.Query, result.File.SHA1
+	return !hash.IsZero() && (q.SHA1.IsZero() || hash == q.SHA1) && (!q.plain || result.Fit != wordmatch.Misspelt)
+}
+
+func (s *Search) report(result Result) {
+	offered := offer{result.File.SHA1, result.Source.ServentID}
+	if s.ended || s.offers[offered] {
+		return
+	}
+	s.offers[offered], s.files[offered.file] = true, true
+	s.runOf(result.Via).results++
+	s.request.Found(result)
+	if len(s.files) == s.request.Limit || len(s.offers) == maxResults {
+		s.end(Limit)
+	}
 }
 
 func (s *Search) end(why Ending) {
+	if why == Exhausted || why == Timeout {
+		s.releaseHeld()
+	}
 	if s.ended {
 		return
 	}

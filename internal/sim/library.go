@@ -9,6 +9,7 @@ import (
 	"slices"
 	"strings"
 
+	"fase/internal/wordmatch"
 	"fase/protocol"
 	"fase/share"
 )
@@ -18,15 +19,31 @@ type Library struct {
 	// salt makes the files' hashes differ from every other library's.
 	salt  uint64
 	names []string
+	// folded has the words of the few names that are not just words already.
+	folded map[int]string
 }
 
-// Add shares files, whose names are folded words with spaces between. The node must then
-// be told that its library changed.
+// Add shares files. The node must then be told that its library changed.
 func (l *Library) Add(random *rand.Rand, names ...string) {
 	if l.salt == 0 {
 		l.salt = random.Uint64()
 	}
-	l.names = append(l.names, names...)
+	for _, name := range names {
+		if text := (share.File{Name: name}).Text(); text != name {
+			if l.folded == nil {
+				l.folded = map[int]string{}
+			}
+			l.folded[len(l.names)] = text
+		}
+		l.names = append(l.names, name)
+	}
+}
+
+func (l *Library) text(i int) string {
+	if text, differs := l.folded[i]; differs {
+		return text
+	}
+	return l.names[i]
 }
 
 // Len returns the number of files.
@@ -46,27 +63,43 @@ func (l *Library) All() iter.Seq[share.File] {
 	}
 }
 
-// Vocabulary yields every word, some more than once.
+// Vocabulary yields every term once.
 func (l *Library) Vocabulary() iter.Seq[string] {
 	return func(yield func(string) bool) {
-		for _, name := range l.names {
-			for word := range strings.FieldsSeq(name) {
-				if !yield(word) {
+		seen := make(map[string]bool, len(l.names))
+		for i := range l.names {
+			for term := range wordmatch.Terms(l.text(i)) {
+				if !seen[term] && !yield(term) {
 					return
 				}
+				seen[term] = true
 			}
 		}
 	}
 }
 
-// Match returns the files that have a word starting with each word of the query.
+// Match is [share.Library.Match] without the memory of an index: it tests every file.
 func (l *Library) Match(q share.Query) []share.File {
-	var files []share.File
-	for i, name := range l.names {
-		lacks := func(word string) bool { return !strings.Contains(name, word) || !strings.Contains(" "+name, " "+word) }
-		if (q.Limit == 0 || len(files) < q.Limit) && !slices.ContainsFunc(q.Words, lacks) {
-			files = append(files, l.File(i))
+	if len(q.Words)+len(q.Fields) == 0 {
+		return nil
+	}
+	var pattern wordmatch.Pattern
+	pattern.Set(q.Words, q.Misspelt)
+	var byFit [wordmatch.Exact + 1][]share.File
+	var text []byte
+	for i := range l.names {
+		text = append(text[:0], l.text(i)...)
+		fit := pattern.Fit(text)
+		if fit == wordmatch.None || q.Limit > 0 && len(byFit[fit]) == q.Limit {
+			continue
 		}
+		if file := l.File(i); file.Has(q.Fields...) && (q.Accept == nil || q.Accept(file)) {
+			byFit[fit] = append(byFit[fit], file)
+		}
+	}
+	files := slices.Concat(byFit[wordmatch.Exact], byFit[wordmatch.Begun], byFit[wordmatch.Misspelt])
+	if q.Limit > 0 {
+		files = files[:min(len(files), q.Limit)]
 	}
 	return files
 }
@@ -132,4 +165,15 @@ func Word(rank uint64) string {
 		word[i] = letters[random.Uint64()%uint64(len(letters))]
 	}
 	return string(word)
+}
+
+// ItemWord spells a word that no other number gives and no real-sized library has. Three
+// Hangul syllables are enough for that, and too few for any key but the word itself.
+func ItemWord(number uint64) string {
+	const first, syllables = '가', 11172
+	var word [3]rune
+	for i := range word {
+		word[i], number = first+rune(number%syllables), number/syllables
+	}
+	return string(word[:])
 }

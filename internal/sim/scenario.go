@@ -102,8 +102,7 @@ func (n *Network) Publish(ctx context.Context) error {
 
 func (n *Network) giveItem(p *Peer, item int) {
 	n.itemsMade++
-	// Words of so high a rank are longer than any in the vocabulary, so none can match by chance.
-	word := Word(1e12 + n.itemsMade)
+	word := ItemWord(n.itemsMade)
 	n.Held[item], n.itemOf[p] = Item{Holder: p, Word: word}, item
 	n.libraries[p].Add(n.Rand, word)
 	p.Node.LibraryChanged()

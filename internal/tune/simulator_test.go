@@ -91,7 +91,7 @@ func (t *trial) publish(count int) {
 	for _, holder := range holders {
 		for range files {
 			t.words++
-			item := sim.Item{Holder: holder, Word: sim.Word(1e12 + t.words)}
+			item := sim.Item{Holder: holder, Word: sim.ItemWord(1e9 + t.words)}
 			t.network.Library(holder).Add(t.network.Rand, item.Word)
 			t.items[count] = append(t.items[count], item)
 		}

@@ -1,4 +1,4 @@
-package share
+package wordmatch
 
 import (
 	"slices"
@@ -20,6 +20,8 @@ func TestWords(t *testing.T) {
 		"हिंदी Ёлка":                   "हिंदी елка",
 		"caf\xE9 menu":                 "caf menu",
 		"co\u00ADop ❤️":                "coop",
+		"Don't DON’T don´t 'em":        "dont dont dont em",
+		"第9交響曲liveのテーマ":                "第 9 交響曲 live のテーマ",
 		" -- ":                         "",
 	} {
 		if got := strings.Join(Words(text), " "); got != want {
@@ -30,7 +32,7 @@ func TestWords(t *testing.T) {
 
 // Words travel between nodes as text and are split again, which must not change them.
 func FuzzWords(f *testing.F) {
-	f.Add("Crème ẞ ǅ ㍿ ｶﾞ\xE9")
+	f.Add("Crème ẞ ǅ ㍿ ｶﾞ\xE9 l'été 東京a")
 	f.Fuzz(func(t *testing.T, text string) {
 		words := Words(text)
 		joined := strings.Join(words, " ")
