@@ -5,6 +5,7 @@ package share
 import (
 	"errors"
 	"os"
+	"reflect"
 	"strings"
 	"syscall"
 	"testing"
@@ -19,7 +20,7 @@ func TestNameThatIsNotUTF8SurvivesARestart(t *testing.T) {
 		t.Skip("this file system takes only UTF-8 names")
 	}
 	for range 2 {
-		if file := f.start().finds("menu", raw)[0]; file.Name != "caf\uFFFD menu.txt" || file != f.serves("soup") {
+		if file := f.start().finds("menu", raw)[0]; file.Name != "caf\uFFFD menu.txt" || !reflect.DeepEqual(file, f.serves("soup")) {
 			t.Errorf("found %+v", file)
 		}
 	}
@@ -86,7 +87,7 @@ func TestNestedAndDuplicateSharesListAFileOnce(t *testing.T) {
 	f.write(ignoreFile, "*.key")
 	must(t, os.Symlink("share", f.path("../alias")))
 	f.start().offers("mid/inner/deep", "top")
-	f.SetFolders([]Folder{{f.path("mid/inner")}, {f.dir}, {f.dir + "/"}, {f.path("../alias")}})
+	f.SetFolders([]Folder{{Path: f.path("mid/inner")}, {Path: f.dir}, {Path: f.dir + "/"}, {Path: f.path("../alias")}})
 	f.settle()
 	f.offers("deep", "top")
 	if folders := f.Folders(); len(folders) != 3 || !strings.Contains(folders[2].Problem, "already shared") {
@@ -102,7 +103,7 @@ func TestPrivatePathsAreNeverShared(t *testing.T) {
 	f := newFixture(t, "song", "home/token", "home/sub/key")
 	must(t, os.Symlink("share", f.path("../alias")))
 	f.options.Private = []string{f.path("../alias/home"), f.path("../alias/later")}
-	f.folders = append(f.folders, Folder{f.path("home/sub")})
+	f.folders = append(f.folders, Folder{Path: f.path("home/sub")})
 	f.start().offers("song")
 	if status := f.Folders()[1]; status.Available || !strings.Contains(status.Problem, "private") {
 		t.Errorf("status is %+v", status)

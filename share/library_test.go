@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"reflect"
 	"slices"
 	"strings"
 	"sync/atomic"
@@ -61,7 +62,7 @@ func TestRestartHashesNothingAgain(t *testing.T) {
 		}
 	}
 	f.start().hashed(0)
-	if after := slices.Collect(f.All()); len(after) != count || !slices.Equal(before, after) {
+	if after := slices.Collect(f.All()); len(after) != count || !reflect.DeepEqual(before, after) {
 		t.Errorf("%d files came back, or they differ", len(after))
 	}
 }

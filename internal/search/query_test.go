@@ -42,7 +42,7 @@ func TestParse(t *testing.T) {
 
 func TestAMistakeIsExplained(t *testing.T) {
 	for text, want := range map[string]string{
-		"a size>lots b":          `cannot search for "size>lots": write a size as in`,
+		"a size>lots c":          `cannot search for "size>lots": write a size as in`,
 		"a size>":                "write a size",
 		"a size=5MB":             "write a size",
 		"a size>-1":              "write a size",
