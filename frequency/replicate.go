@@ -67,7 +67,7 @@ func (e *Engine) storeReplica(walk *protocol.Replicate) {
 func (e *Engine) forwardReplicate(walk protocol.Replicate) {
 	if walk.Stored < walk.Wanted && walk.Hops < e.replicationHopLimit(walk) {
 		span := walk.Pointer.Span()
-		next, ok := e.nextHop(span, walk.Visited)
+		next, ok := e.nextReplicaHop(walk)
 		// With contacts, leaving the span means that all of its nodes have been visited.
 		exhausted := e.config.UseContacts && walk.Stored >= minCopies && !span.Contains(next.ID.Position())
 		if ok && !exhausted {
@@ -77,6 +77,22 @@ func (e *Engine) forwardReplicate(walk protocol.Replicate) {
 		}
 	}
 	e.host.Send(walk.Pointer.Holder, &protocol.Placed{Pointer: walk.Pointer.ID(), Stored: walk.Stored})
+}
+
+// nextReplicaHop spreads a pointer whose frequency is wider than this node's over all of
+// it. Links lead mostly to a node's own frequency, so a walk that followed them would fill
+// one part and leave nothing for those who search the others.
+func (e *Engine) nextReplicaHop(walk protocol.Replicate) (protocol.Contact, bool) {
+	span := walk.Pointer.Span()
+	if count := e.members.Count(); e.config.UseContacts && count > walk.Pointer.Count {
+		aim := span.First + protocol.Position(e.rand.Uint64N(uint64(span.Last-span.First)+1))
+		part := protocol.FrequencySpan(aim.Frequency(count), count)
+		part.First, part.Last = max(part.First, span.First), min(part.Last, span.Last)
+		if next, ok := e.nextHop(part, walk.Visited); ok && span.Contains(next.ID.Position()) {
+			return next, true
+		}
+	}
+	return e.nextHop(span, walk.Visited)
 }
 
 func (e *Engine) replicationHopLimit(walk protocol.Replicate) int {

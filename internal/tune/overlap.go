@@ -60,13 +60,14 @@ func (d drift) step(in, out float64) (float64, float64) {
 }
 
 // spread returns, for each number of copies, the chance that a replication walk leaves so
-// many inside. A backup lies one hop from its primary, off the walk.
+// many inside. Each primary lands anywhere in the frequency, and its backup one hop away.
 func (d drift) spread(primaries, backups int) []float64 {
 	size := primaries + backups + 1
 	in, out := make([]float64, size), make([]float64, size)
 	in[0], out[0] = d.inside, 1-d.inside
 	besideIn, _ := d.step(1, 0)
 	besideOut, _ := d.step(0, 1)
+	anywhere := drift{inside: d.inside, mixing: 1}
 	for primary := range primaries {
 		addCopy(in, 1)
 		if primary < backups {
@@ -74,7 +75,7 @@ func (d drift) spread(primaries, backups int) []float64 {
 			addCopy(out, besideOut)
 		}
 		for n := range in {
-			in[n], out[n] = d.step(in[n], out[n])
+			in[n], out[n] = anywhere.step(in[n], out[n])
 		}
 	}
 	for n := range in {
