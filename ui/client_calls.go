@@ -87,9 +87,9 @@ func (c *Client) Shares(ctx context.Context) ([]Share, error) {
 	return list.Shares, err
 }
 
-// AddShare shares the folder at an absolute path.
-func (c *Client) AddShare(ctx context.Context, path string) (Share, error) {
-	return call[Share](ctx, c, http.MethodPost, "/shares", pathBody{path})
+// AddShare shares the folder at an absolute path. Tags, each NAME=VALUE, join any that it has.
+func (c *Client) AddShare(ctx context.Context, path string, tags ...string) (Share, error) {
+	return call[Share](ctx, c, http.MethodPost, "/shares", shareBody{path, tags})
 }
 
 // RemoveShare stops sharing the folder at an absolute path.

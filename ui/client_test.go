@@ -53,7 +53,7 @@ func TestCallsArriveWholeAndAreAnswered(t *testing.T) {
 	expect("uploads", []Upload{})(c.Uploads(ctx))
 	expect("tune {500 9 [5 27] thesis}", Tuning{Recommended: 9})(c.Tune(ctx, TuneRequest{500, 9, []int{5, 27}, "thesis"}))
 	expect("shares", []Share{})(c.Shares(ctx))
-	expect("add share "+dir, Share{Path: dir})(c.AddShare(ctx, dir))
+	expect("add share "+dir, Share{Path: dir, Tags: []string{"a=b"}})(c.AddShare(ctx, dir, "a=b"))
 	expect("remove share "+dir, nil)(nil, c.RemoveShare(ctx, dir))
 	expect("files {"+dir+" {a&b c=d 20 200}}", FilesPage{Total: 9, Files: []File{}})(c.Files(ctx,
 		FilesRequest{Share: dir, Page: Page{Folder: "a&b", Filter: "c=d", Offset: 20}}))

@@ -83,8 +83,8 @@ func (f *fake) DownloadContent(_ context.Context, id uint64) (io.ReadCloser, err
 func (f *fake) Uploads(context.Context) ([]Upload, error) { return nil, f.note("uploads") }
 func (f *fake) Shares(context.Context) ([]Share, error)   { return nil, f.note("shares") }
 
-func (f *fake) AddShare(_ context.Context, path string) (Share, error) {
-	return Share{Path: path}, f.note("add share %s", path)
+func (f *fake) AddShare(_ context.Context, path string, tags ...string) (Share, error) {
+	return Share{Path: path, Tags: tags}, f.note("add share %s", path)
 }
 
 func (f *fake) RemoveShare(_ context.Context, path string) error {

@@ -23,7 +23,8 @@ const (
 
 // SearchRequest asks the network for files.
 type SearchRequest struct {
-	// Words are as the user typed them. A single URN or magnet searches by hash.
+	// Words are as the user typed them, and are read as one text with spaces between. It may
+	// have "phrases", -exclusions, field=value and size>100MB. A single URN or magnet searches by hash.
 	Words   []string `json:"words"`
 	Timeout Duration `json:"timeout,omitempty"`
 	Limit   int      `json:"limit,omitempty"` // distinct files
@@ -47,6 +48,30 @@ type Result struct {
 	Node       string `json:"node,omitempty"` // the source's ID; empty for a plain Gnutella peer
 	Vendor     string `json:"vendor,omitempty"`
 	Firewalled bool   `json:"firewalled,omitempty"`
+
+	// Match and Sources are set in a search. Sources counts the file's results so far.
+	Match   Match `json:"match,omitempty"`
+	Sources int   `json:"sources,omitempty"`
+}
+
+// Match says how well a file fits a search. All but [MatchExact] are near matches.
+type Match string
+
+// The matches, best first.
+const (
+	MatchExact    Match = "exact"
+	MatchPartial  Match = "partial"  // a word is only part of the file's, or a field could not be checked
+	MatchMisspelt Match = "misspelt" // a word is one letter off
+)
+
+// Ranked is a file that a search found, with all its sources taken together.
+type Ranked struct {
+	Number  int    `json:"number"` // as in its results
+	Name    string `json:"name"`
+	Size    int64  `json:"size"`
+	URN     string `json:"urn"`
+	Match   Match  `json:"match"`
+	Sources int    `json:"sources"`
 }
 
 // Ending says why a search ended.
@@ -67,6 +92,8 @@ type Summary struct {
 	Files   int      `json:"files"`    // distinct files found
 	Results int      `json:"results"`  // one for each file and source
 	Elapsed Duration `json:"elapsed"`
+	// Ranking has each file once: the best match first, and then the most sources.
+	Ranking []Ranked `json:"ranking,omitempty"`
 
 	Frequencies int        `json:"frequencies"` // the count that Words refers to
 	Words       []Word     `json:"words,omitempty"`
@@ -74,7 +101,7 @@ type Summary struct {
 	Trace       []Referral `json:"trace,omitempty"`
 }
 
-// Word is a key of a search, as folded for matching.
+// Word is a key that a search may look under. The exact one comes first.
 type Word struct {
 	Word      string `json:"word"`
 	Frequency int    `json:"frequency"` // from 0
@@ -105,6 +132,7 @@ type Referral struct {
 	Holder  Contact `json:"holder"`
 	NamedBy Contact `json:"named_by"` // the searcher itself when Hops is 0
 	Through Through `json:"through"`
+	Key     string  `json:"key,omitempty"` // one of the summary's words
 	Hops    int     `json:"hops"`
 	Results int     `json:"results"` // what the holder then offered
 }

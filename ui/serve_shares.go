@@ -13,7 +13,7 @@ func (s Services) shares(r *http.Request) (shareList, error) {
 }
 
 func (s Services) addShare(r *http.Request) (Share, error) {
-	body, err := readBody[pathBody](r)
+	body, err := readBody[shareBody](r)
 	if err != nil {
 		return Share{}, err
 	}
@@ -21,7 +21,7 @@ func (s Services) addShare(r *http.Request) (Share, error) {
 	if !filepath.IsAbs(body.Path) {
 		return Share{}, Errorf(CodeInvalid, "cannot share %q: give an absolute path", body.Path)
 	}
-	return s.Shares.AddShare(r.Context(), body.Path)
+	return s.Shares.AddShare(r.Context(), body.Path, body.Tags...)
 }
 
 func (s Services) removeShare(r *http.Request) error {

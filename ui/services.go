@@ -64,7 +64,7 @@ type Uploads interface {
 // take effect at once.
 type Shares interface {
 	Shares(ctx context.Context) ([]Share, error)
-	AddShare(ctx context.Context, path string) (Share, error)
+	AddShare(ctx context.Context, path string, tags ...string) (Share, error)
 	RemoveShare(ctx context.Context, path string) error
 	Files(ctx context.Context, req FilesRequest) (FilesPage, error)
 }

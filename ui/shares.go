@@ -10,6 +10,8 @@ type Share struct {
 	Reason    string `json:"reason,omitempty"` // why it is unavailable
 	Files     int    `json:"files"`
 	Bytes     int64  `json:"bytes"`
+	// Tags are the user's own fields for all its files, each as NAME=VALUE.
+	Tags []string `json:"tags,omitempty"`
 	// Skipped may list fewer entries than SkippedCount.
 	Skipped      []Skipped `json:"skipped,omitempty"`
 	SkippedCount int       `json:"skipped_count"`

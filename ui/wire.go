@@ -24,8 +24,9 @@ type (
 	settingList struct {
 		Settings []Setting `json:"settings"`
 	}
-	pathBody struct {
-		Path string `json:"path"`
+	shareBody struct {
+		Path string   `json:"path"`
+		Tags []string `json:"tags,omitempty"`
 	}
 	addrBody struct {
 		Addr string `json:"addr"`

@@ -11,7 +11,7 @@ import (
 func explain(c console, summary ui.Summary) {
 	if len(summary.Words) > 0 {
 		c.print("")
-		words := newTable(c.out, "WORD", "FREQUENCY (COUNT "+strconv.Itoa(summary.Frequencies)+")")
+		words := newTable(c.out, "KEY", "FREQUENCY (COUNT "+strconv.Itoa(summary.Frequencies)+")")
 		for _, word := range summary.Words {
 			words.row(word.Word, strconv.Itoa(word.Frequency))
 		}
@@ -32,7 +32,7 @@ func explain(c console, summary ui.Summary) {
 }
 
 func explainTrace(c console, trace []ui.Referral) {
-	referrals, fruitless := newTable(c.out, "HOLDER", "NAMED BY", "THROUGH", "HOPS", "RESULTS"), 0
+	referrals, fruitless := newTable(c.out, "HOLDER", "NAMED BY", "THROUGH", "HOPS", "RESULTS", "KEY"), 0
 	for _, referral := range trace {
 		namedBy := referral.NamedBy.Addr
 		switch {
@@ -44,7 +44,7 @@ func explainTrace(c console, trace []ui.Referral) {
 		case referral.Hops == 0:
 			namedBy = "this node"
 		}
-		referrals.row(referral.Holder.Addr, namedBy, string(referral.Through), strconv.Itoa(referral.Hops), strconv.Itoa(referral.Results))
+		referrals.row(referral.Holder.Addr, namedBy, string(referral.Through), strconv.Itoa(referral.Hops), strconv.Itoa(referral.Results), referral.Key)
 	}
 	if len(trace) > 0 {
 		c.print("")

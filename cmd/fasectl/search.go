@@ -4,6 +4,8 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"regexp"
+	"slices"
 	"strings"
 	"time"
 
@@ -18,12 +20,17 @@ func searchCommand() *cli.Command {
 		Usage:     "Find files on other nodes",
 		ArgsUsage: "WORDS...",
 		Description: `Results are numbered as they arrive; "fasectl get NUMBER" downloads one.
-Case and accents do not matter. A word may start with one dash; put -- before
-words that start with two. The exit status is 1 if nothing is found.`,
+Case and accents do not matter, and near matches follow the exact ones.
+The exit status is 1 if nothing is found.
+  fasectl search nutcracker -live        without a word
+  fasectl search '"blue night"'          a phrase
+  fasectl search suite 'size>100MB'      or size<1GB
+  fasectl search artist="Miles Davis"    or album, title, genre, year, ext, type`,
 		Flags: []cli.Flag{
 			&cli.DurationFlag{Name: "timeout", Value: ui.DefaultSearchTimeout, Usage: "Stop after `TIME`"},
 			&cli.IntFlag{Name: "limit", Value: ui.DefaultSearchLimit, Usage: "Stop at `N` files"},
 			&cli.StringSliceFlag{Name: "via", Usage: "Use only this `ROUTE`: fase, partition, ring or gnutella; may be repeated"},
+			&cli.BoolFlag{Name: "ranked", Usage: "Wait for the end, then list each file once, best first, with its number of sources"},
 			&cli.BoolFlag{Name: "explain", Usage: "Show how the search went: frequencies, routes, hops and referrals"},
 		},
 		Action: daemonAction(search),
@@ -32,7 +39,7 @@ words that start with two. The exit status is 1 if nothing is found.`,
 
 func search(in *invocation) error {
 	req := ui.SearchRequest{
-		Words:   in.args,
+		Words:   requoteValues(in.args),
 		Timeout: ui.Duration(in.flags.Duration("timeout")),
 		Limit:   in.flags.Int("limit"),
 	}
@@ -47,12 +54,22 @@ func search(in *invocation) error {
 	}
 
 	results := resultTable{console: in.console}
-	summary, err := in.daemon.Search(in.ctx, req, results.add)
+	ranked := in.flags.Bool("ranked")
+	summary, err := in.daemon.Search(in.ctx, req, func(result ui.Result) {
+		if !ranked {
+			results.add(result)
+		}
+	})
 	if errors.Is(err, context.Canceled) && len(results.shown) > 0 {
 		return nil // the user has seen enough
 	}
 	if err != nil {
 		return err
+	}
+	if ranked {
+		printRanking(in.console, summary.Ranking)
+	} else {
+		results.printBest(summary.Ranking)
 	}
 	if in.flags.Bool("explain") {
 		if in.json {
@@ -64,25 +81,18 @@ func search(in *invocation) error {
 	return in.conclude(summary)
 }
 
-// A resultTable prints results as they arrive, so its columns have fixed
-// widths. People get a row for each file, and scripts a line for each source.
-type resultTable struct {
-	console
-	shown map[int]bool
-}
+// spacedValue is a field whose quotes the shell has taken, as in artist="Miles Davis".
+var spacedValue = regexp.MustCompile(`^(-?[\pL\d_-]+)=([^"“”=<>]* [^"“”=<>]*)$`)
 
-func (t *resultTable) add(result ui.Result) {
-	const row = "%3v  %8s  %-21s  %-9s  %s"
-	if t.shown == nil {
-		t.shown = map[int]bool{}
-		if !t.json {
-			t.print(row, "#", "SIZE", "SOURCE", "VIA", "NAME")
+func requoteValues(args []string) (words []string) {
+	for _, arg := range args {
+		oneWordFields := []string{"ext", "type", "year", "size"}
+		if m := spacedValue.FindStringSubmatch(arg); m != nil && !slices.Contains(oneWordFields, strings.ToLower(strings.TrimPrefix(m[1], "-"))) {
+			arg = m[1] + `="` + m[2] + `"`
 		}
+		words = append(words, arg)
 	}
-	if !printAsJSON(t.console, result) && !t.shown[result.Number] {
-		t.print(row, result.Number, formatSize(result.Size), result.Source, result.Via, result.Name)
-	}
-	t.shown[result.Number] = true
+	return words
 }
 
 func (in *invocation) conclude(summary ui.Summary) error {

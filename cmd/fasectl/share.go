@@ -2,6 +2,7 @@ package main
 
 import (
 	"path/filepath"
+	"strings"
 
 	"github.com/dustin/go-humanize"
 	"github.com/urfave/cli/v2"
@@ -20,7 +21,11 @@ func shareCommand() *cli.Command {
 		Flags:       listFlags(),
 		Action:      daemonAction(listShares),
 		Subcommands: []*cli.Command{
-			{Name: "add", Usage: "Share folders", ArgsUsage: "DIR...", Action: daemonAction(addShares)},
+			{
+				Name: "add", Usage: "Share folders", ArgsUsage: "DIR...",
+				Flags:  []cli.Flag{&cli.StringSliceFlag{Name: "tag", Usage: "Let all their files be found by `NAME=VALUE`; may be repeated"}},
+				Action: daemonAction(addShares),
+			},
 			{Name: "remove", Usage: "Stop sharing folders; no file is deleted", ArgsUsage: "DIR...", Action: daemonAction(removeShares)},
 			{Name: "list", Usage: "List the shared folders (the default)", Flags: listFlags(), Action: daemonAction(listShares)},
 			{
@@ -40,16 +45,23 @@ func addShares(in *invocation) error {
 		if err != nil {
 			return err
 		}
-		share, err := in.daemon.AddShare(in.ctx, dir)
+		share, err := in.daemon.AddShare(in.ctx, dir, in.flags.StringSlice("tag")...)
 		if err != nil || printAsJSON(in.console, share) {
 			return err
 		}
 		status, err := in.daemon.Status(in.ctx)
 		if err == nil {
-			in.say("Sharing %s with %s.", share.Path, describeAudience(status))
+			in.say("Sharing %s with %s.", share.Path+describeTags(share), describeAudience(status))
 		}
 		return err
 	})
+}
+
+func describeTags(share ui.Share) string {
+	if len(share.Tags) == 0 {
+		return ""
+	}
+	return " [" + strings.Join(share.Tags, ", ") + "]"
 }
 
 func removeShares(in *invocation) error {
@@ -88,7 +100,7 @@ func listShares(in *invocation) error {
 		case !share.Saved:
 			note = "  (this run only)"
 		}
-		t.row(humanize.Comma(int64(share.Files)), formatSize(share.Bytes), share.Path+note)
+		t.row(humanize.Comma(int64(share.Files)), formatSize(share.Bytes), share.Path+describeTags(share)+note)
 		skipped += share.SkippedCount
 	}
 	t.flush()

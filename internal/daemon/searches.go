@@ -106,14 +106,18 @@ func (s searchService) Search(ctx context.Context, req ui.SearchRequest, found f
 		return ui.Summary{}, err
 	}
 	results := s.listings.open(&listing{})
+	var ranked ranking
 	summary, err := s.runSearch(ctx, request, func(r search.Result) {
 		file, source := fileOf(r), sourceOf(r)
 		result := results.result(results.add(file, source), file, source)
 		result.Via, result.Vendor = ui.Via(r.Via), strings.ToValidUTF8(strings.Trim(string(r.Source.Vendor[:]), "\x00"), "?")
+		result.Match = matchOfFit[r.Fit]
+		result.Sources = ranked.add(result, r.Fit)
 		found(result)
 	})
 	described := describeSummary(summary)
 	described.Listing, described.NoPeers, described.Frequencies = results.id, status.Peers == 0, status.Frequencies
+	described.Ranking = ranked.bestFirst()
 	for _, text := range query.KeyTexts() {
 		described.Words = append(described.Words, ui.Word{Word: text, Frequency: frequency.KeyOf(text).Position().Frequency(status.Frequencies)})
 	}
@@ -129,7 +133,7 @@ func describeSummary(s search.Summary) ui.Summary {
 	}
 	for _, r := range s.Referrals {
 		referral := ui.Referral{
-			Via: ui.Via(r.Via), Through: ui.ThroughPointer, Hops: r.Hops, Results: r.Results,
+			Via: ui.Via(r.Via), Through: ui.ThroughPointer, Key: r.Key, Hops: r.Hops, Results: r.Results,
 			Holder:  ui.Contact{Node: r.Holder.ID.String(), Addr: describeAddress(r.Holder)},
 			NamedBy: ui.Contact{Node: r.Referrer.ID.String(), Addr: describeAddress(r.Referrer)},
 		}

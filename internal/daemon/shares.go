@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -74,13 +75,13 @@ func (d *Daemon) openLibrary() (err error) {
 	d.settings.Follow(func(s settings.Settings) {
 		d.library.SetRescan(s.Rescan)
 		wanted := d.withDownloads(s)
-		if slices.Equal(wanted, shared) {
+		if reflect.DeepEqual(wanted, shared) {
 			return // SetFolders would start a scan.
 		}
 		shared = wanted
 		folders := make([]share.Folder, len(shared))
 		for i, folder := range shared {
-			folders[i] = share.Folder{Path: folder.Path}
+			folders[i] = folder.Folder()
 		}
 		d.library.SetFolders(folders)
 	})
@@ -104,17 +105,27 @@ func (s shareService) describe(folder share.FolderStatus) ui.Share {
 		Available: folder.Available, Reason: folder.Problem,
 		Files: folder.Files, Bytes: folder.Bytes, SkippedCount: folder.SkippedCount,
 	}
+	for _, listed := range s.settings.Current().Shares {
+		if listed.Path == folder.Path {
+			described.Tags = listed.Tags
+		}
+	}
 	for _, skipped := range folder.Skipped {
 		described.Skipped = append(described.Skipped, ui.Skipped{Path: skipped.Path, Reason: skipped.Reason})
 	}
 	return described
 }
 
-func (s shareService) AddShare(_ context.Context, path string) (ui.Share, error) {
+func (s shareService) AddShare(_ context.Context, path string, tags ...string) (ui.Share, error) {
 	if err := s.checkShare(path); err != nil {
 		return ui.Share{}, ui.Errorf(ui.CodeInvalid, "%v", err)
 	}
-	if err := s.settings.Add("shares", path); err != nil {
+	for _, tag := range tags {
+		if _, err := share.ParseLabel(tag); err != nil {
+			return ui.Share{}, ui.Errorf(ui.CodeInvalid, "%v", err)
+		}
+	}
+	if err := s.settings.AddShare(path, tags); err != nil {
 		return ui.Share{}, settingsError(err)
 	}
 	folder, err := s.find(path)

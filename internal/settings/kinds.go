@@ -152,33 +152,3 @@ var folder = text(func(s string) (string, error) {
 	}
 	return filepath.Clean(path), nil
 })
-
-var shareKind = kind[Share]{
-	parse: func(s string) (Share, error) {
-		path, err := folder.parse(s)
-		return Share{Path: path}, err
-	},
-	format: func(s Share) string { return s.Path },
-	table: &tableForm[Share]{
-		decode: decodeShare,
-		encode: func(s Share) []string { return []string{"path = " + quote(s.Path)} },
-	},
-}
-
-func decodeShare(table value) (share Share, err error) {
-	for _, field := range table.items {
-		switch field.name {
-		case "path":
-			share.Path, err = folder.decode(field)
-		default:
-			err = atLine(field.line, fmt.Errorf("a share has no field %q: it takes \"path\", and other settings go above the first [[shares]]", field.name))
-		}
-		if err != nil {
-			return Share{}, err
-		}
-	}
-	if share.Path == "" {
-		return Share{}, atLine(table.line, errors.New(`this share needs a line such as path = "~/Music"`))
-	}
-	return share, nil
-}

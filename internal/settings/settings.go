@@ -64,11 +64,6 @@ type Settings struct {
 	SharePartial   bool
 }
 
-// Share is a shared folder.
-type Share struct {
-	Path string // absolute
-}
-
 // Default returns the settings of a node whose file is empty.
 func Default(h home.Home) Settings {
 	s := Settings{Downloads: h.Downloads}

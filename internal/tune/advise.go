@@ -13,10 +13,10 @@ import (
 	"fase/ui"
 )
 
-// The library to assume when there is no node to ask: a key for each file, and 3,000 words.
+// The library to assume when there is no node to ask: about 24 keys for each file.
 const (
 	TypicalFiles = 1000
-	TypicalKeys  = 4000
+	TypicalKeys  = 24_000
 )
 
 const maxCountsAsked = 32

@@ -67,12 +67,8 @@ func (n *needle) fit(folded []byte) Fit {
 		}
 		from = at + 1
 	}
-	if best == None && n.maySlip {
-		for word := range bytes.SplitSeq(folded, []byte{' '}) {
-			if oneSlipApart(word, n.word) {
-				return Misspelt
-			}
-		}
+	if best == None && n.maySlip && hasSlipOf(folded, n.word) {
+		return Misspelt
 	}
 	return best
 }

@@ -16,6 +16,20 @@ func MaySlip(word string) bool {
 	return utf8.RuneCountInString(word) >= MinSlipLetters && !IsRun(word) && !strings.ContainsFunc(word, unicode.IsNumber)
 }
 
+// hasSlipOf reports whether a word of a folded text is one slip from a word that may slip.
+func hasSlipOf(folded, word []byte) bool {
+	// Any slip spares the first two letters or the last three, which most texts lack.
+	if !bytes.Contains(folded, word[:2]) && !bytes.Contains(folded, word[len(word)-3:]) {
+		return false
+	}
+	for other := range bytes.SplitSeq(folded, []byte{' '}) {
+		if oneSlipApart(other, word) {
+			return true
+		}
+	}
+	return false
+}
+
 // oneSlipApart reports whether a letter that is wrong, missing, extra or swapped with the
 // next is all that tells two words apart.
 func oneSlipApart(a, b []byte) bool {

@@ -1,0 +1,111 @@
+package settings
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/pelletier/go-toml/v2/unstable"
+
+	"fase/share"
+)
+
+// maxShareTags bounds what each of a share's files adds to the index.
+const maxShareTags = 16
+
+// Share is a shared folder.
+type Share struct {
+	Path string   // absolute
+	Tags []string // each NAME=VALUE, as typed
+}
+
+// Folder returns the share as the library takes it.
+func (s Share) Folder() share.Folder {
+	return share.Folder{Path: s.Path, Labels: convert(s.Tags, labelOf)}
+}
+
+func labelOf(tag string) share.Field {
+	label, _ := share.ParseLabel(tag) // addTag checked it
+	return label
+}
+
+// AddShare saves a share. If it is saved already, the tags join those that it has.
+func (s *Store) AddShare(path string, tags []string) error {
+	return s.changeItem("shares", path, func(list listField, saved *Settings, item string, _ bool) error {
+		if err := savable(item, list.add(saved, item)); err != nil {
+			return err
+		}
+		saved.Shares = slices.Clone(saved.Shares)
+		added := &saved.Shares[slices.IndexFunc(saved.Shares, func(s Share) bool { return s.Path == item })]
+		for _, tag := range tags {
+			if err := savable(tag, added.addTag(tag)); err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+}
+
+func (s *Share) addTag(tag string) error {
+	label, err := share.ParseLabel(tag)
+	switch {
+	case err != nil:
+		return err
+	case slices.Contains(convert(s.Tags, labelOf), label):
+		return nil
+	case len(s.Tags) == maxShareTags:
+		return fmt.Errorf("cannot use the tag %q: a share takes at most %d", tag, maxShareTags)
+	}
+	s.Tags = append(slices.Clip(s.Tags), strings.TrimSpace(tag))
+	return nil
+}
+
+var shareKind = kind[Share]{
+	parse: func(s string) (Share, error) {
+		path, err := folder.parse(s)
+		return Share{Path: path}, err
+	},
+	format: func(s Share) string { return s.Path },
+	table:  &tableForm[Share]{decode: decodeShare, encode: encodeShare},
+}
+
+func encodeShare(s Share) []string {
+	pairs := []string{"path = " + quote(s.Path)}
+	if len(s.Tags) > 0 {
+		pairs = append(pairs, "tags = "+inlineArray(convert(s.Tags, quote)))
+	}
+	return pairs
+}
+
+func decodeShare(table value) (s Share, err error) {
+	for _, field := range table.items {
+		switch field.name {
+		case "path":
+			s.Path, err = folder.decode(field)
+		case "tags":
+			err = s.decodeTags(field)
+		default:
+			err = atLine(field.line, fmt.Errorf(`a share has no field %q: it takes "path" and "tags", and other settings go above the first [[shares]]`, field.name))
+		}
+		if err != nil {
+			return Share{}, err
+		}
+	}
+	if s.Path == "" {
+		return Share{}, atLine(table.line, errors.New(`this share needs a line such as path = "~/Music"`))
+	}
+	return s, nil
+}
+
+func (s *Share) decodeTags(list value) error {
+	if list.kind != unstable.Array || slices.ContainsFunc(list.items, func(v value) bool { return v.kind != unstable.String }) {
+		return atLine(list.line, errors.New(`write tags as a list in brackets, such as ["project=apollo"]`))
+	}
+	for _, item := range list.items {
+		if err := s.addTag(item.text); err != nil {
+			return atLine(item.line, err)
+		}
+	}
+	return nil
+}
