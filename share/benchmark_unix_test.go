@@ -39,11 +39,11 @@ func BenchmarkLibrary(b *testing.B) {
 		f.hashed(0)
 		b.ReportMetric(liveMiB()-withoutLibrary, "live-MiB")
 	})
-	for _, kind := range []string{"one word", "two words", "prefixes", "miss"} {
+	for _, kind := range []string{"one word", "two words", "prefixes", "miss", "misspelt"} {
 		b.Run("match "+kind, func(b *testing.B) {
 			start, found := cpuTime(), 0
 			for i := 0; b.Loop(); i++ {
-				found += len(f.Match(Query{Words: queries[kind][i%len(queries[kind])], Limit: 50}))
+				found += len(f.Match(Query{Words: queries[kind][i%len(queries[kind])], Misspelt: kind == "misspelt", Limit: 50}))
 			}
 			b.ReportMetric(float64(b.N)/(cpuTime()-start).Seconds(), "matches/cpu-s")
 			b.ReportMetric(float64(found)/float64(b.N), "files/match")
@@ -80,6 +80,7 @@ func (f *fixture) populate(count int) map[string][][]string {
 			queries["one word"] = append(queries["one word"], []string{first})
 			queries["two words"] = append(queries["two words"], []string{first, second})
 			queries["prefixes"] = append(queries["prefixes"], []string{first[:4], second[:3]})
+			queries["misspelt"] = append(queries["misspelt"], []string{first, "x" + second[1:]})
 			queries["miss"] = append(queries["miss"], []string{first, second + "x"})
 		}
 	}

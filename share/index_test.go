@@ -8,6 +8,8 @@ import (
 
 	"pgregory.net/rapid"
 
+	"fase/internal/testenv"
+	"fase/internal/wordmatch"
 	"fase/protocol"
 )
 
@@ -24,6 +26,31 @@ func TestWholeWordsComeFirst(t *testing.T) {
 	match(Query{Words: sun}, "b sun", "a sunday sunset")
 	match(Query{Words: sun, Limit: 1}, "b sun")
 	match(Query{Words: sun, Limit: 1, Accept: func(f File) bool { return f.Size > 5 }}, "a sunday sunset")
+}
+
+func TestFilesAreFoundByFields(t *testing.T) {
+	t.Parallel()
+	f := newFixture(t, "flac notes.txt", "ogg suite.FLAC", "Mr. Blue Sky").start()
+	match := func(want string, words []string, fields ...Field) {
+		t.Helper()
+		if got := strings.Join(paths(f.Match(Query{Words: words, Fields: fields})), "|"); got != want {
+			t.Errorf("%q and %v match %q, want %q", words, fields, got, want)
+		}
+	}
+	match("ogg suite.FLAC", nil, Field{"ext", "flac"})
+	match("ogg suite.FLAC", nil, Field{"type", "audio"})
+	match("flac notes.txt", []string{"fla"}, Field{"type", "document"})
+	match("", nil, Field{"ext", "blue sky"})
+
+	hashed := f.Progress().BytesHashed
+	for _, project := range []string{"apollo", "gemini"} {
+		f.SetFolders([]Folder{{Path: f.dir, Labels: []Field{{"project", project}}}})
+		testenv.Eventually(t, "the files have the label", func() bool { return len(f.Match(Query{Words: []string{project}})) == 3 })
+		match("Mr. Blue Sky", []string{"sky"}, Field{"project", project})
+	}
+	if slices.Contains(slices.Collect(f.Vocabulary()), "apollo") || f.Progress().BytesHashed != hashed {
+		t.Error("changing a label left its word behind, or hashed files again")
+	}
 }
 
 func TestFilesComeInPages(t *testing.T) {
@@ -52,7 +79,7 @@ type model struct {
 	entries []*entry
 }
 
-var someWords = rapid.SliceOfN(rapid.StringMatching(`[abж]{1,6}`), 1, 3)
+var someWords = rapid.SliceOfN(rapid.StringMatching(`[abж]{1,6}|aжa[abж]{2,4}|[ab東京']{0,3}[b東京]`), 1, 3)
 
 func (m *model) change(t *rapid.T, dir *directory) {
 	for _, words := range rapid.SliceOfN(someWords, 0, 60).Draw(t, "names") {
@@ -69,26 +96,29 @@ func (m *model) change(t *rapid.T, dir *directory) {
 	m.keeper.publish()
 }
 
-func (m *model) check(t *rapid.T, query []string) {
+func (m *model) check(t *rapid.T, query []string, misspelt bool) {
+	var pattern wordmatch.Pattern
+	pattern.Set(query, misspelt)
+	fit := func(f File) wordmatch.Fit { return pattern.Fit([]byte(f.Text())) }
 	var want, got []uint32
 	words, hashes := map[string]bool{}, map[protocol.SHA1]bool{}
 	for _, e := range m.entries {
 		if e.state.Load() != offered {
 			continue
 		}
-		own := e.file().Words()
-		for _, word := range own {
+		for word := range wordmatch.Terms(e.file().Text()) {
 			words[word] = true
 		}
 		hashes[e.sha1] = true
-		lacks := func(q string) bool {
-			return !slices.ContainsFunc(own, func(word string) bool { return strings.HasPrefix(word, q) })
-		}
-		if !slices.ContainsFunc(query, lacks) {
+		if fit(e.file()) != wordmatch.None {
 			want = append(want, e.id)
 		}
 	}
-	for _, file := range m.keeper.Match(Query{Words: query}) {
+	files := m.keeper.Match(Query{Words: query, Misspelt: misspelt})
+	if !slices.IsSortedFunc(files, func(a, b File) int { return int(fit(b) - fit(a)) }) {
+		t.Fatalf("%q matches %q, which are not best first", query, paths(files))
+	}
+	for _, file := range files {
 		got = append(got, file.ID)
 	}
 	if slices.Sort(got); !slices.Equal(got, want) {
@@ -112,7 +142,7 @@ func TestIndexAgreesWithAPlainList(t *testing.T) {
 		s.listed = true
 		for range 8 {
 			m.change(t, s.root)
-			m.check(t, someWords.Draw(t, "query"))
+			m.check(t, Words(strings.Join(someWords.Draw(t, "query"), " ")), rapid.Bool().Draw(t, "misspelt"))
 		}
 	})
 }
