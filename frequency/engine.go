@@ -65,7 +65,7 @@ type Engine struct {
 	store     Store
 	publisher publisher
 	seen      recent.Set[protocol.GUID]
-	parked    map[protocol.WalkerID]*protocol.Walk
+	parked    parking
 	searches  map[protocol.GUID]*Search
 }
 
@@ -74,7 +74,6 @@ func New(o Options) *Engine {
 	e := &Engine{
 		host: o.Host, members: o.Members, rand: o.Rand, config: o.Config.usable(), stored: o.Stored,
 		seen:     recent.NewSet[protocol.GUID](maxSeenSearches),
-		parked:   map[protocol.WalkerID]*protocol.Walk{},
 		searches: map[protocol.GUID]*Search{},
 	}
 	e.publisher = newPublisher(e, o.NodeKey, o.Keys)
@@ -133,8 +132,8 @@ func (e *Engine) Undelivered(to protocol.Contact, message protocol.Extension) {
 		again.Visited = again.Visited.With(to.ID, walkTrail)
 		e.forwardWalker(again)
 	case *protocol.Report:
-		if walk := e.parked[message.Walker]; walk != nil && to.SpeaksFor(walk.Searcher) {
-			delete(e.parked, message.Walker)
+		if walk := e.parked.get(message.Walker); walk != nil && to.SpeaksFor(walk.Searcher) {
+			e.parked.remove(message.Walker)
 		}
 	}
 }

@@ -118,7 +118,7 @@ func TestAWalkNamingSomeoneElseCostsThemOneReport(t *testing.T) {
 	r.Receive(protocol.Contact{ID: searcher.ID, Relay: &outsider}, proceed)
 	victim.Receive(r.self, report)
 	r.Receive(searcher, sentTo[*protocol.Verdict](victim, r.self))
-	equal(t, "messages, parked walkers", []int{len(r.outbox), len(r.parked)}, []int{0, 0})
+	equal(t, "messages, parked walkers", []int{len(r.outbox), len(r.parked.walkers)}, []int{0, 0})
 }
 
 func TestOnlyTheSearchersRelayCanReturnAReport(t *testing.T) {
@@ -126,9 +126,9 @@ func TestOnlyTheSearchersRelayCanReturnAReport(t *testing.T) {
 	r.Receive(outsider, walker(1, CheckBackHops))
 	report := sentTo[*protocol.Report](r, searcher)
 	r.Undelivered(protocol.Contact{ID: searcher.ID, Relay: &outsider}, report)
-	equal(t, "parked after a false return", len(r.parked), 1)
+	equal(t, "parked after a false return", len(r.parked.walkers), 1)
 	r.Undelivered(searcher, report)
-	equal(t, "parked", len(r.parked), 0)
+	equal(t, "parked", len(r.parked.walkers), 0)
 }
 
 func TestParkedWalkersAreBoundedAndTimeOut(t *testing.T) {
@@ -136,10 +136,28 @@ func TestParkedWalkersAreBoundedAndTimeOut(t *testing.T) {
 	for n := range maxParked + 1 {
 		r.Receive(outsider, walker(n, CheckBackHops))
 	}
-	equal(t, "parked", len(r.parked), maxParked)
-	equal(t, "the last has ended", sentAll[*protocol.Report](r)[maxParked].Ended, true)
+	equal(t, "parked", len(r.parked.walkers), maxParked)
 	r.Run(verdictTimeout)
-	equal(t, "parked later", len(r.parked), 0)
+	equal(t, "parked later, and senders", len(r.parked.walkers)+len(r.parked.bySender), 0)
+}
+
+func TestOnePeerCannotKeepOtherWalkersFromParking(t *testing.T) {
+	r := newSearcher(t, DefaultConfig())
+	before, after := walker(0, CheckBackHops), walker(1, CheckBackHops)
+	flood := func(first int) {
+		for n := range maxParked + 10 {
+			r.Receive(outsider, walker(first+n, CheckBackHops))
+		}
+	}
+	r.Receive(searcher, before)
+	flood(2)
+	r.Receive(searcher, after)
+	flood(2 * maxParked)
+	r.outbox = nil
+	for _, w := range []*protocol.Walk{before, after} {
+		r.Receive(searcher, &protocol.Verdict{Walker: w.Walker, Proceed: true})
+	}
+	equal(t, "walkers that went on", len(sentAll[*protocol.Walk](r)), 2)
 }
 
 func TestAWalkerEndsAtItsBudgetAndGoesRoundADeadNode(t *testing.T) {

@@ -13,7 +13,6 @@ const (
 	// walkTrail is how many nodes a walker remembers. A network no larger is walked whole.
 	walkTrail       = 64
 	maxSeenSearches = 4096
-	maxParked       = 1024
 	verdictTimeout  = 10 * time.Second
 )
 
@@ -37,33 +36,29 @@ func (e *Engine) onWalk(from protocol.Contact, received *protocol.Walk) {
 	case walk.Hops >= walk.Budget:
 		e.host.Send(walk.Searcher, &protocol.Report{Walker: walk.Walker, Hops: walk.Hops, Holders: holders, Ended: true})
 	case due || len(holders) > 0:
-		e.park(&walk, holders)
+		e.park(&walk, from.ID, holders)
 	default:
 		e.forwardWalker(walk)
 	}
 }
 
 // park reports to the searcher, and holds the walker until the verdict comes.
-func (e *Engine) park(walk *protocol.Walk, holders []protocol.Contact) {
-	full := len(e.parked) >= maxParked
-	e.host.Send(walk.Searcher, &protocol.Report{Walker: walk.Walker, Hops: walk.Hops, Holders: holders, Ended: full})
-	if full {
-		return
-	}
-	e.parked[walk.Walker] = walk
+func (e *Engine) park(walk *protocol.Walk, sender protocol.NodeID, holders []protocol.Contact) {
+	e.host.Send(walk.Searcher, &protocol.Report{Walker: walk.Walker, Hops: walk.Hops, Holders: holders})
+	e.parked.add(walk, sender)
 	e.host.After(verdictTimeout, func() {
-		if e.parked[walk.Walker] == walk {
-			delete(e.parked, walk.Walker)
+		if e.parked.get(walk.Walker) == walk {
+			e.parked.remove(walk.Walker)
 		}
 	})
 }
 
 func (e *Engine) onVerdict(from protocol.Contact, verdict *protocol.Verdict) {
-	walk := e.parked[verdict.Walker]
+	walk := e.parked.get(verdict.Walker)
 	if walk == nil || !from.SpeaksFor(walk.Searcher) {
 		return
 	}
-	delete(e.parked, verdict.Walker)
+	e.parked.remove(verdict.Walker)
 	if verdict.Proceed {
 		e.forwardWalker(*walk)
 	}
