@@ -58,7 +58,7 @@ func (t *contactTable) resize(count int) {
 	t.slots = make([]sighting, buckets*slotsPerBucket)
 	for _, s := range old {
 		if s.addr.IsValid() {
-			t.add(s)
+			t.add(s, sought)
 		}
 	}
 }
@@ -71,8 +71,17 @@ func (t *contactTable) bucket(id protocol.NodeID) []sighting {
 	return t.slots[t.firstSlot(id.Position()):][:slotsPerBucket]
 }
 
-func (t *contactTable) add(s sighting) {
+// add keeps a sighting if it is fresh enough. Whoever has the first slot of a bucket
+// gives way only to news that this node sought.
+func (t *contactTable) add(s sighting, standing standing) {
 	bucket := t.bucket(s.id)
+	switch first := bucket[0]; {
+	case standing == sought, !first.addr.IsValid():
+	case first.id != s.id:
+		bucket = bucket[1:]
+	case standing == hearsay:
+		return
+	}
 	replaced := &bucket[0]
 	for i := range bucket {
 		if bucket[i].id == s.id {
@@ -91,7 +100,8 @@ func (t *contactTable) add(s sighting) {
 func (t *contactTable) remove(id protocol.NodeID) {
 	bucket := t.bucket(id)
 	if i := slices.IndexFunc(bucket, func(s sighting) bool { return s.id == id }); i >= 0 {
-		bucket[i] = sighting{}
+		copy(bucket[i:], bucket[i+1:]) // so that the first slot is the last to be empty
+		bucket[slotsPerBucket-1] = sighting{}
 	}
 }
 

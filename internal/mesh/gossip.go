@@ -39,7 +39,7 @@ func (m *Mesh) shuffle() bool {
 func (m *Mesh) lookUpNearby() bool {
 	now := m.now()
 	for _, n := range m.neighbours {
-		m.learn(n, now)
+		m.learn(n, now, sought)
 	}
 	m.nearby.expire(now)
 	m.estimate()
@@ -50,6 +50,9 @@ func (m *Mesh) lookUpNearby() bool {
 }
 
 func (m *Mesh) sendShuffle(to protocol.Contact, sightings []protocol.Sighting, want int, nearby bool) {
+	if want > 0 {
+		m.noteQuestion(to.ID, want)
+	}
 	m.host.Send(to, &protocol.Shuffle{
 		Sender: m.profile(), Sightings: sightings, Want: want, Nearby: nearby, Linked: m.IsNeighbour(to.ID),
 	})
@@ -66,9 +69,13 @@ func (m *Mesh) onShuffle(from protocol.Contact, shuffle *protocol.Shuffle) {
 	default:
 		m.sendShuffle(from, m.randomSightings(shuffle.Want), 0, false)
 	}
-	now := m.now()
-	for _, s := range shuffle.Sightings {
-		m.learn(s.Contact, now-instant(s.Age/time.Second))
+	now, wanted := m.now(), m.takeAnswer(from.ID, shuffle)
+	for i, s := range shuffle.Sightings {
+		standing := hearsay
+		if i < wanted {
+			standing = sought
+		}
+		m.learn(s.Contact, now-instant(s.Age/time.Second), standing)
 	}
 	m.hear(from, shuffle.Sender)
 }
@@ -89,20 +96,20 @@ func (m *Mesh) hear(from protocol.Contact, said protocol.Profile) {
 		m.nearby.remove(from.ID)
 	}
 	m.failures.remove(from.ID)
-	m.learn(contact, m.now())
+	m.learn(contact, m.now(), ownWord)
 	m.estimate()
 }
 
 // learn records that a node was alive at some time.
-func (m *Mesh) learn(c protocol.Contact, seen instant) {
+func (m *Mesh) learn(c protocol.Contact, seen instant, standing standing) {
 	if c.ID == m.id || c.Relay != nil || !c.Addr.IsValid() || m.failures.since(c.ID, seen) {
 		return
 	}
 	s := sighting{id: c.ID, addr: c.Addr, seen: seen}
 	if !m.IsNeighbour(c.ID) {
-		m.contacts.add(s)
+		m.contacts.add(s, standing)
 	}
-	if !m.nearby.add(s, m.now()) {
+	if standing == hearsay && !m.nearby.losesNothingTo(s) || !m.nearby.add(s, m.now()) {
 		return
 	}
 	m.repairs.resume()

@@ -53,6 +53,7 @@ type Mesh struct {
 	failures failureLog
 	// parted are the latest neighbours whose links broke, oldest first.
 	parted   []sighting
+	asked    []question
 	shuffles pacer
 	lookups  pacer
 

@@ -1,6 +1,7 @@
 package mesh
 
 import (
+	"net/netip"
 	"slices"
 	"testing"
 	"time"
@@ -45,6 +46,36 @@ func TestOneLiarCannotInflateTheSize(t *testing.T) {
 	}
 	if victim.Receive(liar, lie); victim.Size() > smallNetwork {
 		t.Errorf("20 nodes are taken for %d", victim.Size())
+	}
+}
+
+func TestUnaskedShufflesCannotReplaceThePassiveView(t *testing.T) {
+	w := newNetwork(t, 100, Config{})
+	victim := w.fullNode()
+	liar, trap := w.strangerTo(victim).self, netip.MustParseAddrPort("192.0.2.66:6346")
+	honest := func(known []sighting) bool {
+		return slices.ContainsFunc(known, func(s sighting) bool { return s.addr.IsValid() && s.addr != trap })
+	}
+	table, nearby := slices.Clone(victim.contacts.slots), len(victim.nearby.nodes)
+	for round := range 50 {
+		// Made-up nodes all round the circle and next door, and false addresses for true nodes.
+		lie := &protocol.Shuffle{Want: round % 2}
+		for i := range protocol.Position(20) {
+			for _, id := range []protocol.NodeID{
+				w.contactAt(protocol.Position(w.rand.Uint32())).ID, w.contactAt(victim.id.Position() + 1 + i).ID, w.nodes[w.rand.IntN(100)].id,
+			} {
+				lie.Sightings = append(lie.Sightings, protocol.Sighting{Contact: protocol.Contact{ID: id, Addr: trap}})
+			}
+		}
+		victim.Receive(liar, lie)
+	}
+	for first := 0; first < len(table); first += slotsPerBucket {
+		if honest(table[first:][:slotsPerBucket]) && !honest(victim.contacts.slots[first:][:slotsPerBucket]) {
+			t.Errorf("bucket %d has no true contact left", first/slotsPerBucket)
+		}
+	}
+	if nearby != nearbySize || slices.ContainsFunc(victim.nearby.nodes, func(s sighting) bool { return s.addr == trap }) {
+		t.Errorf("%d nearby nodes became %v", nearby, victim.nearby.nodes)
 	}
 }
 

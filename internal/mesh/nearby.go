@@ -43,6 +43,16 @@ func (n *nearbySet) add(s sighting, now instant) bool {
 	return true
 }
 
+// losesNothingTo reports whether adding a sighting would displace no node and no address.
+func (n *nearbySet) losesNothingTo(s sighting) bool {
+	for _, known := range n.nodes {
+		if known.id == s.id || n.distance(known.id) == n.distance(s.id) {
+			return known.id == s.id && known.addr == s.addr
+		}
+	}
+	return len(n.nodes) < nearbySize
+}
+
 func (n *nearbySet) remove(id protocol.NodeID) {
 	n.nodes = slices.DeleteFunc(n.nodes, func(s sighting) bool { return s.id == id })
 }
