@@ -32,6 +32,7 @@ func (t *Transport) accept() {
 		if err != nil {
 			continue
 		}
+		t.shield.accepted(c.remote.Addr(), t.outside.Load().Addr())
 		t.workers.start(func() {
 			if err := t.sort(c); err != nil {
 				t.log.Debug("connection refused", "addr", c.remote, "err", err)

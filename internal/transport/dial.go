@@ -52,6 +52,13 @@ func (t *Transport) dialLater(to protocol.Contact, why purpose, done func(*greet
 
 func (t *Transport) dialLink(to protocol.Contact, why purpose) (*greeting, error) {
 	addr := address.Unmap(to.Addr)
+	if why == forOverlay {
+		done, err := t.accounts.admitDial(t.ctx, addr)
+		if err != nil {
+			return nil, err
+		}
+		defer done()
+	}
 	var g *greeting
 	err := t.gate.pass(t.ctx, target{addr, why}, to.ID, func() error {
 		c, err := t.dialTCP(t.ctx, addr, classOutLink)
@@ -93,6 +100,7 @@ func (t *Transport) dialTCP(ctx context.Context, addr netip.AddrPort, as class) 
 	if err != nil {
 		return nil, err
 	}
+	t.shield.dialled(addrOf(c.LocalAddr()).Addr(), addr.Addr())
 	c.allow(t.limits.handshake)
 	return c, nil
 }

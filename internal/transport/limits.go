@@ -30,6 +30,9 @@ type limits struct {
 	dials        int // at the same time
 	waitingDials int
 
+	namedDials        int // the same two, for the addresses that one peer named
+	waitingNamedDials int
+
 	overlayQueue  int // bytes for one peer
 	crowdedQueue  int // the same, once all queues together pass allQueues
 	allQueues     int
@@ -39,6 +42,7 @@ type limits struct {
 
 	messagesPerSecond int // read from one link; a faster peer is slowed down
 	bytesPerSecond    int
+	searchesPerSecond int // queries and walkers on all overlay links of one peer
 }
 
 // quota bounds one class of connections. Loopback is exempt from perHost.
@@ -71,6 +75,9 @@ var defaultLimits = limits{
 	dials:        64,
 	waitingDials: 1024,
 
+	namedDials:        16,
+	waitingNamedDials: 128,
+
 	overlayQueue:  4 << 20,
 	crowdedQueue:  128 << 10,
 	allQueues:     64 << 20,
@@ -80,4 +87,5 @@ var defaultLimits = limits{
 
 	messagesPerSecond: 2000,
 	bytesPerSecond:    8 << 20,
+	searchesPerSecond: 200,
 }

@@ -87,14 +87,27 @@ func (l *overlayLink) readAll() error {
 			}
 			return &ByeError{*body}
 		default:
-			if m, err = protocol.DecodeExtension(m); err != nil {
-				return errors.Join(protocol.ErrMalformed, err)
-			}
-			if strikeAddresses(m, l.contact) {
-				l.table.t.overlay.Received(l.contact, m)
+			if err := l.deliver(m); err != nil {
+				return err
 			}
 		}
 	}
+}
+
+func (l *overlayLink) deliver(m protocol.Message) error {
+	t := l.table.t
+	m, err := protocol.DecodeExtension(m)
+	if err != nil {
+		return errors.Join(protocol.ErrMalformed, err)
+	}
+	if !strikeAddresses(m, l.contact) {
+		return nil
+	}
+	if err := t.accounts.charge(t.ctx, l.contact, m); err != nil {
+		return err
+	}
+	t.overlay.Received(l.contact, m)
+	return nil
 }
 
 func (l *overlayLink) hear(m protocol.Message) {

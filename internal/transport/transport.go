@@ -86,14 +86,16 @@ type Transport struct {
 	overlay  Overlay
 	gnutella Gnutella
 
-	conns   *connTable
-	gate    *dialGate
-	peers   *peerTable
-	links   linkTable
-	pushes  pushTable
-	probes  probeTable
-	http    *httpListener
-	notices notices
+	conns    *connTable
+	gate     *dialGate
+	accounts *accountTable
+	shield   shield
+	peers    *peerTable
+	links    linkTable
+	pushes   pushTable
+	probes   probeTable
+	http     *httpListener
+	notices  notices
 
 	ctx     context.Context // ends when Close has stopped flushing
 	cancel  context.CancelFunc
@@ -126,7 +128,7 @@ func listen(opts Options, limits limits) (*Transport, error) {
 		notices:   notices{wake: newSignal()},
 	}
 	t.outside.Store(&t.addr)
-	t.peers = newPeerTable(t)
+	t.peers, t.accounts = newPeerTable(t), newAccountTable(&t.limits)
 	t.ctx, t.cancel = context.WithCancel(context.Background())
 	return t, nil
 }
