@@ -27,6 +27,7 @@ func (d *Daemon) joinGnutella() {
 		Host: nodeHost{d.loop, d.transport}, Role: roles[d.settings.Current().Role], Logger: d.log,
 		Pushed:    func(push *protocol.Push) { d.transport.AnswerPush(push.Addr, push.Index) },
 		Browsable: func() bool { return d.settings.Current().Browsing },
+		Shielded:  d.transport.Shielded,
 	})
 	peers, err := d.store.Peers()
 	if err != nil {

@@ -20,3 +20,5 @@ func (r *Router) addrOn(l *link) netip.AddrPort {
 	}
 	return own
 }
+
+func (l *link) overIPv4Internet() bool { return l.addr.Addr().Is4() && address.Public(l.addr.Addr()) }

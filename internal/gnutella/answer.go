@@ -32,7 +32,8 @@ func (r *Router) answer(l *link, guid protocol.GUID, q *protocol.Query) int {
 	if len(results) == 0 {
 		return 0
 	}
-	hit := &protocol.Hit{Addr: r.addrOn(l), ServentID: r.config.ServentID, Firewalled: self.Firewalled, Results: results}
+	firewalled := self.Firewalled || self.Shielded && l.overIPv4Internet()
+	hit := &protocol.Hit{Addr: r.addrOn(l), ServentID: r.config.ServentID, Firewalled: firewalled, Results: results}
 	if self.Browsable {
 		hit.GGEP.Set(protocol.GGEPBrowse, nil)
 	}

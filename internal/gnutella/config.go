@@ -42,6 +42,8 @@ type Self struct {
 	Addr netip.AddrPort
 	// Reachable and Firewalled are both false until we know whether we can be dialled.
 	Reachable, Firewalled bool
+	// Shielded says that, though we do not know, a NAT makes it unlikely from the IPv4 internet.
+	Shielded bool
 	// Browsable says that peers may list our files.
 	Browsable bool
 }

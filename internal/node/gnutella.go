@@ -18,7 +18,9 @@ type GnutellaOptions struct {
 	Pushed func(*protocol.Push)
 	// Browsable reports whether peers may list what the node shares.
 	Browsable func() bool
-	Logger    *slog.Logger
+	// Shielded reports whether the node is behind a NAT through which nobody has connected yet.
+	Shielded func() bool
+	Logger   *slog.Logger
 }
 
 // Gnutella is a node's router, joined to its library, its searches and its seeds. It takes
@@ -39,7 +41,7 @@ func (n *Node) JoinGnutella(o GnutellaOptions) *Gnutella {
 	g := &Gnutella{node: n, summary: summaryState{stale: true}}
 	g.Router = gnutella.New(gnutella.Config{
 		ServentID: protocol.GUID(n.id), Rand: n.rand, Role: o.Role, Logger: o.Logger,
-		Self:    func() gnutella.Self { return g.self(o.Browsable != nil && o.Browsable()) },
+		Self:    func() gnutella.Self { return g.self(o) },
 		Library: gnutellaLibrary{n.library}, Bridge: &bridge{node: n},
 		Pushed: o.Pushed, RoleChanged: g.announceRole,
 	}, o.Host)
@@ -49,10 +51,12 @@ func (n *Node) JoinGnutella(o GnutellaOptions) *Gnutella {
 	return g
 }
 
-func (g *Gnutella) self(browsable bool) gnutella.Self {
+func (g *Gnutella) self(o GnutellaOptions) gnutella.Self {
 	addr, reachability := g.node.Address(), g.node.Reachability()
+	forwarded := g.node.address.mapped && scope.Public(addr.Addr())
 	return gnutella.Self{
-		Addr: addr, Browsable: browsable, Firewalled: reachability == Unreachable,
+		Addr: addr, Browsable: o.Browsable != nil && o.Browsable(), Firewalled: reachability == Unreachable,
+		Shielded:  reachability == ReachabilityUnknown && !forwarded && o.Shielded != nil && o.Shielded(),
 		Reachable: scope.Public(addr.Addr()) && (reachability == Reachable || reachability == ReachabilityUnknown && g.dialledFromOutside),
 	}
 }
