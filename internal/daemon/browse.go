@@ -59,7 +59,10 @@ func (s browseService) fetch(ctx context.Context, addr string) (*listing, error)
 	}
 	// The files are fetched from where the list came from, whatever address it names.
 	var reached netip.AddrPort
-	dial := func(ctx context.Context, _ transfer.Source) (conn net.Conn, err error) {
+	dial := func(ctx context.Context, peer transfer.Source) (conn net.Conn, err error) {
+		if !peer.Node.IsZero() {
+			return s.transport.DialHTTP(ctx, reached, peer.Node)
+		}
 		conn, reached, err = s.dialHost(ctx, host, port, netip.Addr{})
 		return conn, err
 	}

@@ -3,6 +3,7 @@ package transfer
 import (
 	"bufio"
 	"context"
+	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
@@ -39,7 +40,8 @@ type Listing struct {
 }
 
 // Browse asks a peer for its files. It asks once only: gtk-gnutella allows one try an
-// hour, and bans the third.
+// hour, and bans the third. But if the peer turns out to be a FASE node, it is dialled
+// again with Source.Node set, so that the list travels in TLS.
 func Browse(ctx context.Context, dial Dial, peer Source) (Listing, error) {
 	ctx, cancel := context.WithTimeout(ctx, browseTimeout)
 	defer cancel()
@@ -57,11 +59,18 @@ func browse(ctx context.Context, dial Dial, peer Source) (Listing, error) {
 	}
 	defer conn.Close()
 	header := http.Header{"Accept": {browseType}, "Accept-Encoding": {"deflate"}, "Connection": {"close"}}
+	if peer.Node.IsZero() {
+		header.Set(headerFase, "1")
+	}
 	reply, err := peerhttp.NewConn(conn).Get(ctx, baseURL(peer), header)
 	if err != nil {
 		return Listing{}, fmt.Errorf("it %w", err)
 	}
 	defer reply.Close()
+	if node := nodeToAsk(reply); peer.Node.IsZero() && !node.IsZero() {
+		peer.Node = node
+		return browse(ctx, dial, peer)
+	}
 	if err := browseRefusal(reply); err != nil {
 		return Listing{}, err
 	}
@@ -72,6 +81,15 @@ func browse(ctx context.Context, dial Dial, peer Source) (Listing, error) {
 		}
 	}
 	return readListing(body)
+}
+
+// nodeToAsk returns the node that wants to be asked again over TLS, or else the zero ID.
+func nodeToAsk(reply *peerhttp.Reply) protocol.NodeID {
+	id, err := hex.DecodeString(reply.Header.Get(headerNode))
+	if reply.Status != http.StatusUpgradeRequired || err != nil || len(id) != len(protocol.NodeID{}) {
+		return protocol.NodeID{}
+	}
+	return protocol.NodeID(id)
 }
 
 func browseRefusal(reply *peerhttp.Reply) error {

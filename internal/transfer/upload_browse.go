@@ -23,6 +23,11 @@ const (
 	ggepFolder  = "PATH"
 	maxBrowsers = 4
 	browseBatch = 10
+
+	// A FASE node that browses in the clear sends headerFase. Another then answers with
+	// headerNode in place of its list, and is asked again over TLS.
+	headerFase = "X-Fase"
+	headerNode = "X-Fase-Node"
 )
 
 // serveBrowse lists the library as a stream of hits.
@@ -33,6 +38,12 @@ func (u *Uploads) serveBrowse(w http.ResponseWriter, r *http.Request) {
 		return
 	case !strings.Contains(strings.ToLower(strings.Join(r.Header.Values("Accept"), ",")), browseType):
 		http.Error(w, `This is a Gnutella node. List its files with "fasectl browse".`, http.StatusNotAcceptable)
+		return
+	}
+	servent := u.servent(r)
+	if r.TLS == nil && r.Header.Get(headerFase) != "" && servent.ServentID != (protocol.GUID{}) {
+		w.Header().Set(headerNode, servent.ServentID.String())
+		http.Error(w, "Ask again over TLS.", http.StatusUpgradeRequired)
 		return
 	}
 	select {
@@ -55,7 +66,7 @@ func (u *Uploads) serveBrowse(w http.ResponseWriter, r *http.Request) {
 		deflater := zlib.NewWriter(&pending)
 		out, finish = deflater, deflater.Close
 	}
-	for hit := range browseHits(u.servent(r), u.options.Library.All()) {
+	for hit := range browseHits(servent, u.options.Library.All()) {
 		_, _ = out.Write(protocol.Message{TTL: 1, Body: hit}.Append(nil)) // to memory
 		if pending.Len() >= leastSlice {
 			if u.sendBytes(w, r, pending.Bytes()) != nil {
