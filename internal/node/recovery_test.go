@@ -112,6 +112,28 @@ func TestLossLeavesCopiesBoundedAndResultsRight(t *testing.T) {
 	n.mustHaveRecovered()
 }
 
+func TestReorderingLeavesCopiesBoundedAndResultsRight(t *testing.T) {
+	t.Parallel()
+	n := newNetwork(t, 40, node.PresetDefault, 1)
+	n.config.Frequency.Replicas, n.config.Mesh.Frequencies = 8, 1
+	n.Jitter = time.Second
+	for _, p := range n.Peers() {
+		p.Node.Configure(n.config)
+	}
+	for range 8 {
+		n.Crash(n.RandomPeer())
+		n.Leave(n.RandomPeer())
+		n.Move(n.RandomPeer())
+		n.add(false)
+		n.add(false)
+		n.misses(n.Peers()[:4], n.Peers()[4:12])
+		n.Run(30 * time.Second)
+	}
+	n.Jitter = 0
+	n.Run(2 * monitor.DefaultInterval)
+	n.mustHaveRecovered()
+}
+
 func TestAPartitionHeals(t *testing.T) {
 	t.Parallel()
 	for _, size := range []int{6, 40} {

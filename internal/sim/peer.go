@@ -75,7 +75,11 @@ func (p *Peer) Send(to protocol.Contact, m protocol.Message) {
 	if w.Loss > 0 && w.Rand.Float64() < w.Loss {
 		return
 	}
-	other.After(end.link.wait(w.now)+p.delay+other.delay, func() { other.Node.Received(from, m) })
+	delay := end.link.wait(w.now) + p.delay + other.delay
+	if w.Jitter > 0 {
+		delay += time.Duration(w.Rand.Int64N(int64(w.Jitter)))
+	}
+	other.After(delay, func() { other.Node.Received(from, m) })
 }
 
 // Keep holds a link open.

@@ -35,6 +35,9 @@ type World struct {
 	Cut func(a, b *Peer) bool
 	// Loss is the share of messages that vanish, as from a full queue.
 	Loss float64
+	// Jitter is the longest random delay added to a message. It reorders messages even
+	// on one link, which real links never do.
+	Jitter time.Duration
 
 	now    time.Duration
 	queue  queue
