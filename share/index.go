@@ -10,9 +10,10 @@ import (
 // index finds the offered files by ID, by hash and by word.
 type index struct {
 	slots      []slot            // by ID
-	signatures []signature       // by ID; apart from the slots, so that more of them stay in cache
 	byHash     map[uint32]uint32 // the start of a SHA-1 → the first ID of a chain
 	vocabulary vocabulary
+	// The signatures are by ID, and apart from each other so that more of them stay in cache.
+	starts, wholes []signature
 }
 
 type slot struct {
@@ -50,12 +51,15 @@ func (x *index) withSHA1(sum protocol.SHA1) *entry {
 func (x *index) add(e *entry) {
 	if missing := int(e.id) + 1 - len(x.slots); missing > 0 {
 		x.slots = append(x.slots, make([]slot, missing)...)
-		x.signatures = append(x.signatures, make([]signature, missing)...)
+		x.starts = append(x.starts, make([]signature, missing)...)
+		x.wholes = append(x.wholes, make([]signature, missing)...)
 	}
 	s := slot{entry: e, next: x.byHash[hashKey(e.sha1)]}
 	for word := range wordmatch.Terms(string(e.appendText(make([]byte, 0, 256)))) {
 		x.vocabulary.add(word, e.id)
-		x.signatures[e.id].add(word)
+		start, whole := signaturesOf(word)
+		x.starts[e.id].add(start)
+		x.wholes[e.id].add(whole)
 	}
 	if s.next != 0 {
 		x.slots[s.next].previous = e.id
@@ -67,7 +71,7 @@ func (x *index) add(e *entry) {
 // word of many removed files in one pass, and must run before the next add.
 func (x *index) remove(e *entry) {
 	s := x.slots[e.id]
-	x.slots[e.id], x.signatures[e.id] = slot{}, signature{}
+	x.slots[e.id], x.starts[e.id], x.wholes[e.id] = slot{}, signature{}, signature{}
 	if s.next != 0 {
 		x.slots[s.next].previous = s.previous
 	}

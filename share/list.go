@@ -50,7 +50,7 @@ func (l *Library) Files(q Listing) (page []File, total int) {
 	p.set(q.Words, false)
 	below := strings.TrimPrefix(strings.Trim(q.Below, "/")+"/", "/")
 	fits := func(e *entry) bool {
-		return len(p.words) == 0 || l.index.signatures[e.id].covers(p.needs(wordmatch.Begun)) && p.fit(e) != wordmatch.None
+		return len(p.words) == 0 || l.index.starts[e.id].covers(p.starts) && p.fit(e) != wordmatch.None
 	}
 	visit := func(d *directory) {
 		if !strings.HasPrefix(d.prefix, below) {

@@ -61,15 +61,15 @@ type matcher struct {
 	pattern
 	index *index
 	query Query
-	seen  map[uint32]bool // a file may be in several of the postings that a pass reads
+	seen  idSet // the files that have fitted; each may be in several postings
 	found []*entry
 }
 
-var matchers = sync.Pool{New: func() any { return &matcher{seen: map[uint32]bool{}} }}
+var matchers = sync.Pool{New: func() any { return &matcher{} }}
 
 func (m *matcher) release() {
-	if max(len(m.found), len(m.seen)) <= maxReusedResults {
-		clear(m.seen)
+	if len(m.seen.ids) <= maxReusedResults {
+		m.seen.clear()
 		clear(m.found)
 		m.index, m.query, m.found = nil, Query{}, m.found[:0]
 		matchers.Put(m)
@@ -81,8 +81,7 @@ func (m *matcher) matchWords() {
 		return
 	}
 	for t := range m.index.vocabulary.withPrefix(m.rarestPrefix()) {
-		collected := m.isOneTerm() && t.word == m.words[0]
-		if !collected && !m.collect(t.postings, wordmatch.Begun) {
+		if !m.collect(t.postings, wordmatch.Begun) {
 			return
 		}
 	}
@@ -107,41 +106,36 @@ func (m *matcher) matchType() {
 	}
 }
 
-// isOneTerm reports whether being in the postings of the only word is all that it takes.
-func (m *matcher) isOneTerm() bool { return len(m.words) == 1 && !wordmatch.IsRun(m.words[0]) }
-
 // collect takes the files among ids that fit just so. It reports whether more are wanted.
 func (m *matcher) collect(ids []uint32, want wordmatch.Fit) bool {
 	// Candidates are fetched a few at a time, so that their cache misses overlap.
 	var buffer [16]*entry
-	slots, signatures, needed := m.index.slots, m.index.signatures, m.needs(want)
-	certain := want == wordmatch.Exact && m.isOneTerm()
-	for len(ids) > 0 {
+	signatures, needed := m.needs(m.index, want)
+	// A file in the postings of the only word has it, or else a longer or a nearly equal one.
+	certain := len(m.words) == 1 && !wordmatch.IsRun(m.words[0])
+	for slots := m.index.slots; len(ids) > 0; {
 		candidates := buffer[:0]
 		for ; len(ids) > 0 && len(candidates) < len(buffer); ids = ids[1:] {
-			if id := ids[0]; (certain || signatures[id].covers(needed)) && slots[id].entry != nil {
+			if id := ids[0]; (certain || signatures[id].covers(needed)) && !m.seen.has(id) && slots[id].entry != nil {
 				candidates = append(candidates, slots[id].entry)
 			}
 		}
 		for _, e := range slices.DeleteFunc(candidates, (*entry).unlisted) {
-			if (certain || m.fitsFirstTime(e, want)) && m.accepts(e) {
-				if m.found = append(m.found, e); len(m.found) == m.query.Limit {
-					return false
-				}
+			if (certain || m.fit(e) == want) && !m.take(e) {
+				return false
 			}
 		}
 	}
 	return true
 }
 
-func (m *matcher) fitsFirstTime(e *entry, want wordmatch.Fit) bool {
-	if m.seen[e.id] || m.fit(e) != want {
-		return false
+// take adds a file whose words fit, if all else does. It reports whether more are wanted.
+func (m *matcher) take(e *entry) bool {
+	if m.seen.add(e.id); !m.accepts(e) {
+		return true
 	}
-	if onePostings := want == wordmatch.Exact && len(m.words) > 0; !onePostings {
-		m.seen[e.id] = true
-	}
-	return true
+	m.found = append(m.found, e)
+	return len(m.found) != m.query.Limit
 }
 
 func (m *matcher) accepts(e *entry) bool {

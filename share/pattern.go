@@ -10,10 +10,10 @@ import (
 type pattern struct {
 	words []string
 	// terms are what the index has of the words.
-	terms     []string
-	text      wordmatch.Pattern
-	signature signature
-	scratch   []byte
+	terms          []string
+	text           wordmatch.Pattern
+	starts, wholes signature
+	scratch        []byte
 }
 
 // set gives the pattern new words, and reuses its memory.
@@ -22,24 +22,26 @@ func (p *pattern) set(words []string, slips bool) {
 	slices.Sort(p.words)
 	p.words = slices.Compact(p.words)
 	p.text.Set(p.words, slips)
-	p.terms, p.signature = p.terms[:0], signature{}
+	p.terms, p.starts, p.wholes = p.terms[:0], signature{}, signature{}
 	for _, word := range p.words {
 		p.terms = wordmatch.AppendSought(p.terms, word)
 	}
 	for _, term := range p.terms {
-		p.signature.add(term)
+		start, whole := signaturesOf(term)
+		p.starts.add(start)
+		p.wholes.add(whole)
 	}
 }
 
-// needs returns what a file's signature must cover if the file is to fit that well.
-func (p *pattern) needs(want wordmatch.Fit) signature {
+// needs returns the files' signatures, and what one must cover if its file is to fit that well.
+func (p *pattern) needs(x *index, want wordmatch.Fit) (signatures []signature, needed signature) {
 	switch want {
 	case wordmatch.Exact:
-		return p.signature
+		return x.wholes, p.wholes
 	case wordmatch.Begun:
-		return signature{starts: p.signature.starts}
+		return x.starts, p.starts
 	default:
-		return signature{}
+		return x.starts, signature{}
 	}
 }
 

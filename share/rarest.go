@@ -2,6 +2,7 @@ package share
 
 import (
 	"math"
+	"slices"
 
 	"fase/internal/wordmatch"
 )
@@ -51,6 +52,9 @@ func (m *matcher) estimateBegun(prefix string) (files int) {
 // rarestWithSlips returns postings that hold every file in which words are misspelt: those of
 // the term that the fewest files begin or nearly have.
 func (m *matcher) rarestWithSlips() (lists [][]uint32) {
+	// A misspelt word begins few others, and trying it first mostly saves the rest.
+	first := slices.Index(m.terms, m.rarestPrefix())
+	m.terms[0], m.terms[first] = m.terms[first], m.terms[0]
 	rarest, fewest := "", math.MaxInt
 	for _, term := range m.terms {
 		files := m.estimateBegun(term)
