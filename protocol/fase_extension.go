@@ -14,6 +14,7 @@ const vendorHeaderSize = 8
 var extensionVendor = [4]byte{'F', 'A', 'S', 'E'}
 
 // Selectors of our vendor messages. A number is never given a new meaning.
+// Those from 256 up belong to Gnutella links.
 const (
 	selectLink      = 1
 	selectLinkReply = 2

@@ -70,7 +70,7 @@ var exchanges = []struct {
 	name string
 	run  func(us *node, them client)
 }{
-	{"WeSearchAndDownload", func(us *node, them client) {
+	{"WeSearchAndDownload", func(us *node, _ client) {
 		us.find("harbour", theirLarge)
 		us.find("deja", theirAccented)
 		us.download(us.find("harbour", theirLarge), theirLarge)
