@@ -41,6 +41,20 @@ const (
 	selectHolderCheck  = 52
 	selectHolderStatus = 53
 	selectStale        = 54
+
+	selectDirectory     = 64
+	selectAttach        = 65
+	selectAttached      = 66
+	selectCatalogue     = 67
+	selectFilterRequest = 68
+	selectFilterPiece   = 69
+	selectLookup        = 70
+	selectHolders       = 71
+
+	selectNesosWalk     = 96
+	selectNesosNotice   = 97
+	selectNesosDivision = 98
+	selectNesosQuery    = 99
 )
 
 var extensions = map[uint16]func() Extension{
@@ -69,6 +83,20 @@ var extensions = map[uint16]func() Extension{
 	selectHolderCheck:  func() Extension { return new(HolderCheck) },
 	selectHolderStatus: func() Extension { return new(HolderStatus) },
 	selectStale:        func() Extension { return new(Stale) },
+
+	selectDirectory:     func() Extension { return new(Directory) },
+	selectAttach:        func() Extension { return new(Attach) },
+	selectAttached:      func() Extension { return new(Attached) },
+	selectCatalogue:     func() Extension { return new(Catalogue) },
+	selectFilterRequest: func() Extension { return new(FilterRequest) },
+	selectFilterPiece:   func() Extension { return new(FilterPiece) },
+	selectLookup:        func() Extension { return new(Lookup) },
+	selectHolders:       func() Extension { return new(Holders) },
+
+	selectNesosWalk:     func() Extension { return new(NesosWalk) },
+	selectNesosNotice:   func() Extension { return new(NesosNotice) },
+	selectNesosDivision: func() Extension { return new(NesosDivision) },
+	selectNesosQuery:    func() Extension { return new(NesosQuery) },
 }
 
 // Extension is one of FASE's own vendor messages. Like a Body, it must not change once sent.

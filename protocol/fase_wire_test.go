@@ -56,7 +56,7 @@ func pinnedExtensions(t fataler) []pinnedExtension {
 	profile, pointer := Profile{Contact: openNode, Size: 300, Count: 4}, pinnedPointer(t)
 	span, trail := Span{First: 1, Last: 1<<32 - 1}, Trail{0x01020304, 5}
 	const spanHex, trailHex = "08 0801 10ffffffff0f", "08 04030201 05000000"
-	return []pinnedExtension{
+	return append(pinnedTierExtensions(), []pinnedExtension{
 		{1, &Link{Sender: profile, Splice: true}, "0a" + profileHex + "1001"},
 		{2, &LinkReply{Sender: profile, Accepted: true}, "0a" + profileHex + "1001"},
 		{3, &Unlink{Try: &sixNode}, "0a" + sixHex},
@@ -98,7 +98,7 @@ func pinnedExtensions(t fataler) []pinnedExtension {
 		{52, &HolderCheck{}, ""},
 		{53, &HolderStatus{Generation: 7}, "0807"},
 		{54, &Stale{Holder: openNode.ID}, "0a10" + strings.Repeat("aa", 16)},
-	}
+	}...)
 }
 
 func extensionWire(selector uint16, payload []byte) []byte {
