@@ -102,6 +102,7 @@ func (n *Node) moveTo(addr netip.AddrPort) {
 
 func (n *Node) selfChanged() {
 	n.mesh.Announce()
+	n.tier.SelfChanged()
 	n.engine.NetworkChanged()
 }
 

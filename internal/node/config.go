@@ -5,6 +5,7 @@ import (
 
 	"fase/frequency"
 	"fase/internal/mesh"
+	"fase/internal/partition"
 	"fase/monitor"
 )
 
@@ -14,6 +15,9 @@ type Config struct {
 	Frequency frequency.Config
 	// CheckInterval is the time between checks of a pointer and its backup. 0 turns FASE+ off.
 	CheckInterval time.Duration
+	Tier          partition.Config
+	// Ultrapeer has the node serve a category even if it is no ultrapeer in plain Gnutella.
+	Ultrapeer bool
 }
 
 // The names of the presets.
@@ -25,7 +29,10 @@ const (
 // Preset returns the settings of the thesis, or for any other name the default ones.
 func Preset(name string) Config {
 	if name == PresetThesis {
-		return Config{Frequency: frequency.ThesisConfig(), CheckInterval: 20 * time.Minute}
+		return Config{Frequency: frequency.ThesisConfig(), CheckInterval: 20 * time.Minute, Tier: partition.DefaultConfig()}
 	}
-	return Config{Mesh: mesh.Config{Affinity: true}, Frequency: frequency.DefaultConfig(), CheckInterval: monitor.DefaultInterval}
+	return Config{
+		Mesh: mesh.Config{Affinity: true}, Frequency: frequency.DefaultConfig(), CheckInterval: monitor.DefaultInterval,
+		Tier: partition.DefaultConfig(),
+	}
 }

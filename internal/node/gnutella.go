@@ -43,9 +43,13 @@ func (n *Node) JoinGnutella(o GnutellaOptions) *Gnutella {
 		ServentID: protocol.GUID(n.id), Rand: n.rand, Role: o.Role, Logger: o.Logger,
 		Self:    func() gnutella.Self { return g.self(o) },
 		Library: gnutellaLibrary{n.library}, Bridge: &bridge{node: n},
-		Pushed: o.Pushed, RoleChanged: g.announceRole,
+		Pushed: o.Pushed, RoleChanged: func() {
+			g.announceRole()
+			n.reviewTierRole()
+		},
 	}, o.Host)
 	n.gnutella = g
+	n.reviewTierRole()
 	n.layers = append(n.layers, roleLayer{g})
 	n.planner.AddRoute(search.GnutellaRoute{Router: g.Router})
 	return g

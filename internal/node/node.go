@@ -10,6 +10,7 @@ import (
 
 	"fase/frequency"
 	"fase/internal/mesh"
+	"fase/internal/partition"
 	"fase/internal/search"
 	"fase/monitor"
 	"fase/protocol"
@@ -80,10 +81,13 @@ type Node struct {
 	engine  *frequency.Engine
 	monitor *monitor.Monitor
 	planner *search.Planner
+	tier    *partition.Tier
 	layers  []layer
 	// hosts counts the layers' hosts, and kept says which of them keep each link.
 	hosts int
 	kept  map[protocol.NodeID]keepers
+	// volunteer is [Config.Ultrapeer].
+	volunteer bool
 	// gnutella is nil unless the node takes part in plain Gnutella.
 	gnutella *Gnutella
 }
@@ -108,6 +112,7 @@ func New(o Options) *Node {
 	}
 	n.planner = search.NewPlanner(host, o.Rand)
 	n.planner.AddRoute(search.FASERoute{Engine: n.engine, Members: n.mesh})
+	n.joinTier(o.Config)
 	n.tick()
 	return n
 }
@@ -122,11 +127,13 @@ func (n *Node) backUp(c *frequency.Copy, visited protocol.Trail) {
 func (n *Node) Configure(config Config) {
 	n.engine.Configure(config.Frequency)
 	n.mesh.Configure(config.Mesh)
+	n.configureTier(config)
 }
 
 // LibraryChanged must be called after what the node shares has changed.
 func (n *Node) LibraryChanged() {
 	n.engine.KeysChanged()
+	n.tier.KeysChanged()
 	if n.gnutella != nil {
 		n.gnutella.libraryChanged()
 	}
@@ -140,6 +147,7 @@ func (n *Node) Leave() {
 	if n.monitor != nil {
 		n.monitor.Leave()
 	}
+	n.tier.Volunteer(false)
 	n.mesh.Leave()
 	if n.gnutella != nil {
 		n.gnutella.Close()

@@ -90,5 +90,6 @@ func (n *Node) onKnockReply(from protocol.Contact, reply *protocol.KnockReply) {
 	} else if len(a.knock.awaited) == 0 {
 		a.reachability = Unreachable
 	}
+	n.reviewTierRole()
 	n.updateRelay()
 }

@@ -34,6 +34,7 @@ func (n *Node) meshChanged() {
 		n.checkReachability()
 	}
 	n.updateRelay()
+	n.tier.MeshChanged()
 	if n.gnutella != nil {
 		n.gnutella.announceRole()
 	}

@@ -139,8 +139,11 @@ func NewNamer(random *rand.Rand) *Namer {
 }
 
 // Names returns the names in one library. Library sizes are log-normal, 1,000 files on average.
-func (n *Namer) Names() []string {
-	files := meanFiles * math.Exp(filesSpread*n.rand.NormFloat64()-filesSpread*filesSpread/2)
+func (n *Namer) Names() []string { return n.NamesOfMean(meanFiles) }
+
+// NamesOfMean is Names with another average.
+func (n *Namer) NamesOfMean(mean int) []string {
+	files := float64(mean) * math.Exp(filesSpread*n.rand.NormFloat64()-filesSpread*filesSpread/2)
 	names := make([]string, min(max(int(files), 1), maxFiles))
 	for i := range names {
 		words := make([]string, minNameWords+n.rand.IntN(maxNameWords-minNameWords+1))

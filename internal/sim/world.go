@@ -88,6 +88,8 @@ type PeerOptions struct {
 	Library search.Library
 	// Firewalled nodes refuse every connection.
 	Firewalled bool
+	// Unpublished spares a node that will have no neighbours the making of pointers.
+	Unpublished bool
 }
 
 // Add starts a node that remembers a few living ones, as from an earlier run.
@@ -126,7 +128,9 @@ func (w *World) AddAlone(o PeerOptions) *Peer {
 	p.Node = node.New(node.Options{
 		Host: p, Rand: rand.New(rand.NewPCG(w.Rand.Uint64(), 0)), Key: key, Listen: p.addr, Library: o.Library, Config: o.Config,
 	})
-	p.Node.LibraryChanged()
+	if !o.Unpublished {
+		p.Node.LibraryChanged()
+	}
 	return p
 }
 
