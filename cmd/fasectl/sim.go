@@ -36,6 +36,8 @@ sends nothing. The same flags always give the same output.
 				Description: "PARAMETER is one of " + strings.Join(sweepParameters, ", ") + ".",
 				Flags:       searchSetupFlags(algorithmFlag()), Action: action(sweepParameter),
 			},
+			simPartitionCommand(),
+			simNesosCommand(),
 			simWordsCommand(),
 		},
 	}
