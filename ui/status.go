@@ -18,6 +18,9 @@ type Status struct {
 	Published   int `json:"published"`  // this node's own pointers that are in place
 	Publishing  int `json:"publishing"` // and those still being made or on their way
 
+	// Tier is set once the node knows of a category ultrapeer, or is one.
+	Tier *Tier `json:"tier,omitempty"`
+
 	Files  int   `json:"files"`  // found in the shares
 	Hashed int   `json:"hashed"` // of those, hashed and so offered
 	Bytes  int64 `json:"bytes"`  // size of the offered files

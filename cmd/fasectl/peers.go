@@ -79,7 +79,7 @@ func describePeer(peer ui.Peer) string {
 	if peer.Vendor != "" {
 		state += " (" + peer.Vendor + ")"
 	}
-	return state
+	return state + describeTierLink(peer)
 }
 
 func addPeers(in *invocation) error {

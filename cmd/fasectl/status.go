@@ -29,6 +29,7 @@ func showStatus(in *invocation) error {
 	t.row("Network", fmt.Sprintf("%s, about %s", formatCount(status.Peers, "peer"), formatCount(status.NetworkSize, "FASE node")))
 	t.row("Frequency", fmt.Sprintf("%d (count %d), storing %s and %s", status.Frequency, status.Frequencies,
 		formatCount(status.Pointers, "pointer"), formatCount(status.Backups, "backup")))
+	addTierRows(t, status.Tier)
 	t.row("Sharing", describeLibrary(status))
 	t.row("Visible to", describeAudience(status))
 	t.row("Transfers", formatCount(status.Downloads, "download")+", "+formatCount(status.Uploads, "upload"))

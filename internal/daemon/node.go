@@ -49,6 +49,7 @@ func (d *Daemon) openNode() error {
 func nodeConfig(s settings.Settings) node.Config {
 	config := node.Preset(s.Preset)
 	config.Frequency.Replicas, config.Frequency.Walkers = s.Replicas, s.Walkers
+	config.Tier = tierConfig(s)
 	if s.Frequencies != settings.Auto {
 		config.Mesh.Frequencies = s.Frequencies
 	}
@@ -75,6 +76,7 @@ func (d *Daemon) describeNode(status *ui.Status) error {
 		d.describeGnutella(status)
 		status.Pointers, status.Backups, _ = d.node.Engine().Store().Count()
 		d.describeReach(status)
+		d.describeTier(status)
 		status.Published, status.Publishing = d.node.Engine().Progress()
 	})
 }

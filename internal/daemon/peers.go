@@ -27,6 +27,7 @@ func (s peerService) Peers(context.Context) (ui.PeerList, error) {
 			})
 		}
 		list.Peers = append(list.Peers, s.gnutellaPeers()...)
+		list.Peers = append(list.Peers, s.tierPeers()...)
 	})
 	if err != nil {
 		return ui.PeerList{}, err

@@ -60,8 +60,20 @@ var keys = []Key{
 		field: single(oneOf(RoleAuto, RolePeer, RoleUltrapeer), func(s *Settings) *string { return &s.Role }),
 	},
 	{
-		Name: "categories", initial: "4", Description: "Categories that ultrapeers split an index into, 1 to 64",
+		Name: "categories", initial: "10", Description: "Categories that ultrapeers split an index into, 1 to 64",
 		field: single(number(1, 64), func(s *Settings) *int { return &s.Categories }),
+	},
+	{
+		Name: "index_variant", initial: "category", Description: "Words that each ultrapeer is given: category for those of its category, or all",
+		field: single(oneOf("category", "all"), func(s *Settings) *string { return &s.IndexVariant }),
+	},
+	{
+		Name: "nesos_size", initial: "medium", Description: "How many ultrapeers share an index: small, medium, large or very-large",
+		field: single(oneOf("small", "medium", "large", "very-large"), func(s *Settings) *string { return &s.NesosSize }),
+	},
+	{
+		Name: "nesos_routing", initial: "gossip", Description: "How an ultrapeer spreads its leaves' searches: flood, gossip or walks",
+		field: single(oneOf("flood", "gossip", "walks"), func(s *Settings) *string { return &s.NesosRouting }),
 	},
 	{
 		Name: "lan", initial: "false", Description: "Find nodes on the local network, and be found by them",

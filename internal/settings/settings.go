@@ -56,6 +56,10 @@ type Settings struct {
 	BlockList   string // absolute, or empty
 	Rescan      time.Duration
 
+	IndexVariant string
+	NesosSize    string
+	NesosRouting string
+
 	DownloadLimit  int64 // bytes per second, or 0 for none
 	UploadLimit    int64
 	UploadSlots    int

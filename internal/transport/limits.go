@@ -67,7 +67,7 @@ var defaultLimits = limits{
 	plainPeer:  30 * time.Second,
 
 	handshakes: quota{256, 16},
-	inLinks:    quota{512, 32},
+	inLinks:    quota{1024, 32},
 	outLinks:   quota{512, 64},
 	requests:   quota{256, 32},
 	transfers:  quota{256, 64},
