@@ -13,6 +13,8 @@ const (
 	maxBytesPerHolder = 2 << 20
 	// copyOverhead is the memory that a copy takes beside its pointer's bytes.
 	copyOverhead = 512
+	// victimSample bounds the work of making room, which a peer can ask for with every message.
+	victimSample = 1024
 )
 
 // Copy is a pointer stored at this node.
@@ -42,6 +44,8 @@ type Store struct {
 	holders map[protocol.NodeID]holding
 	byID    map[protocol.PointerID]*Copy
 	bytes   int
+	// samplings shifts each search for a victim to other copies.
+	samplings int
 }
 
 // Add stores a pointer as a primary, in place of its holder's earlier generations. It
@@ -84,7 +88,10 @@ func (s *Store) makeRoom(holderBytes, cost int) bool {
 	for s.bytes+cost > maxStoredBytes {
 		var victim *Copy
 		largest := holderBytes
-		for _, c := range s.copies {
+		s.samplings++
+		step := len(s.copies)/victimSample + 1
+		for i := s.samplings % step; i < len(s.copies); i += step {
+			c := s.copies[i]
 			if taken := s.holders[c.Pointer.Holder.ID].bytes; taken > largest {
 				victim, largest = c, taken
 			}

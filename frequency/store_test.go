@@ -49,6 +49,19 @@ func TestTheStoreIsCappedAndLargeHoldersMakeRoom(t *testing.T) {
 	}
 }
 
+func TestALargeHolderIsFoundAmongMoreCopiesThanAreSampled(t *testing.T) {
+	r := newRig(t, DefaultConfig())
+	for holder := range 2 * victimSample {
+		r.hold(sign(t, 100+holder, protocol.Claim{Filter: make([]byte, maxStoredBytes/(2*victimSample)-1536)}))
+	}
+	r.fill(1)
+	_, large := nodeKey(1)
+	before := len(r.store.Of(large.ID))
+	if r.hold(sign(t, 2, protocol.Claim{Filter: make([]byte, protocol.MaxFilterSize)})) == nil || len(r.store.Of(large.ID)) >= before {
+		t.Errorf("the large holder went from %d copies to %d", before, len(r.store.Of(large.ID)))
+	}
+}
+
 func TestCopiesExpireAndLeaveNothingBehind(t *testing.T) {
 	r := newRig(t, DefaultConfig())
 	r.Run(time.Second)
