@@ -22,7 +22,7 @@ var crowdCases = []limitCase{
 	}},
 	{"uploads", func(t *testing.T, d *target) {
 		testenv.Eventually(t, "earlier uploads have ended", func() bool { return d.status(t).Uploads == 0 })
-		request := "GET /uri-res/N2R?" + urnOf(largeFile) + " HTTP/1.1"
+		request := "GET /uri-res/N2R?" + urnOf(largeFile()) + " HTTP/1.1"
 		for range 8 {
 			dial(t, d.Addr).wantStatus(request, http.StatusOK)
 		}

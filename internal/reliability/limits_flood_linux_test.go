@@ -61,7 +61,7 @@ var floodCases = []limitCase{
 		})
 	}},
 	{"a downloader that never reads", func(t *testing.T, d *target) {
-		dial(t, d.Addr).wantStatus("GET /uri-res/N2R?"+urnOf(largeFile)+" HTTP/1.1", http.StatusOK)
+		dial(t, d.Addr).wantStatus("GET /uri-res/N2R?"+urnOf(largeFile())+" HTTP/1.1", http.StatusOK)
 		reply, err := (&http.Client{Timeout: prompt}).Get(fileURL(d.Addr, "heron"))
 		check(t, err)
 		defer reply.Body.Close()

@@ -27,7 +27,8 @@ const (
 	commonFiles = 250
 )
 
-var largeFile = strings.Repeat("large ", 3<<20)
+// largeFile outgrows the buffers of a socket. As a variable it would weigh on every daemon too.
+func largeFile() string { return strings.Repeat("large ", 3<<20) }
 
 // target is the one daemon that all cases share.
 type target struct {
@@ -55,7 +56,7 @@ func TestLimits(t *testing.T) {
 }
 
 func startTarget(t *testing.T) *target {
-	files := map[string]string{"heron.txt": "heron", "large.bin": largeFile}
+	files := map[string]string{"heron.txt": "heron", "large.bin": largeFile()}
 	for i := range commonFiles {
 		files[fmt.Sprintf("common %s %d", strings.Repeat("x", 200), i)] = fmt.Sprint(i)
 	}
