@@ -96,12 +96,12 @@ func TestAlternates(t *testing.T) {
 }
 
 func FuzzHeaders(f *testing.F) {
-	for _, seed := range []string{"bytes=0-", "bytes=-0", "bytes 0-9223372036854775807/5", "bytes 1-2,4-5", "//other/x;" + strings.Repeat("A", 39), "192.0.2.1"} {
+	for _, seed := range []string{"bytes=0-", "bytes=-0", "bytes 0-9223372036854775807/5", "bytes 1-2,4-5", "//other/x;" + strings.Repeat("A", 39), "192.0.2.1", "position=1,pollMin=45", "urn:sha1:" + strings.Repeat("A", 32)} {
 		f.Add(seed)
 	}
 	f.Fuzz(func(t *testing.T, value string) {
 		h := http.Header{}
-		for _, name := range []string{"X-Alt", "X-Available-Ranges", "X-Thex-URI", "X-Queued", "Retry-After", "Content-Range", "Content-Disposition"} {
+		for _, name := range []string{"X-Alt", "X-Available-Ranges", "X-Thex-URI", "X-Queued", "X-Queue", "X-Content-URN", "X-Gnutella-Content-URN", "Retry-After", "Content-Range", "Content-Disposition"} {
 			h.Set(name, value)
 		}
 		if s, _, err := ParseRange(value, 10); err == nil && (s.Empty() || s.Intersect(span.Span{End: 10}) != s) {
