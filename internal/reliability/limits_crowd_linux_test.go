@@ -46,7 +46,7 @@ var crowdCases = []limitCase{
 		wantRefusalAt(t, d.Addr, 300, "Too many leaves", leafHeaders)
 	}},
 	{"links", func(t *testing.T, d *target) {
-		wantRefusalAt(t, d.Addr, 512, "Too many links", faseHeaders)
+		wantRefusalAt(t, d.Addr, 1024, "Too many links", faseHeaders)
 	}},
 }
 

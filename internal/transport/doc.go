@@ -28,5 +28,6 @@
 // # Bounds
 //
 // Every bound is in limits.go. A peer that is slow, silent or malformed loses its own
-// link and delays nobody else.
+// link and delays nobody else. The searches and dials that its messages cause are
+// charged to its account (account.go).
 package transport
