@@ -64,7 +64,7 @@ func (a *activity) begin(key slots.Request, r *http.Request, file File) *uploadE
 	a.mu.Lock()
 	defer a.mu.Unlock()
 	e := a.entry(key, r, file)
-	if !e.active() {
+	if !e.recent() {
 		e.meter = newMeter()
 	}
 	e.replies++
@@ -94,7 +94,13 @@ func (e *uploadEntry) end() {
 	e.ended = time.Now()
 }
 
-func (e *uploadEntry) active() bool { return e.replies > 0 || time.Since(e.ended) < betweenRequests }
+// active bridges the pause between two requests, unless the whole file has gone out.
+func (e *uploadEntry) active() bool {
+	whole := e.Size == 0 || e.Sent > 0 && e.Sent%e.Size == 0
+	return e.replies > 0 || e.recent() && !whole
+}
+
+func (e *uploadEntry) recent() bool { return e.replies > 0 || time.Since(e.ended) < betweenRequests }
 
 // list returns the active uploads, then the queue, then the latest that have ended.
 func (a *activity) list(waiting []slots.Request) []Upload {
