@@ -4,11 +4,15 @@ import (
 	"context"
 	"net/netip"
 	"slices"
+	"strings"
 
 	"fase/internal/node"
 	"fase/protocol"
 	"fase/ui"
 )
+
+// maxVendor bounds what a peer can make the list say of its program.
+const maxVendor = 60
 
 type peerService struct {
 	*Daemon
@@ -22,8 +26,10 @@ func (s peerService) Peers(context.Context) (ui.PeerList, error) {
 		seeds = s.node.Seeds()
 		for _, neighbour := range s.node.Mesh().Neighbours() {
 			frequency := neighbour.ID.Position().Frequency(s.node.Mesh().Count())
+			agent, inbound, since := s.transport.DescribeLink(neighbour.ID)
 			list.Peers = append(list.Peers, ui.Peer{
 				Addr: describeAddress(neighbour), Connected: true, Kind: ui.PeerFASE, Node: neighbour.ID.String(), Frequency: &frequency,
+				Vendor: strings.ToValidUTF8(agent[:min(len(agent), maxVendor)], "?"), Inbound: inbound, Since: since,
 			})
 		}
 		list.Peers = append(list.Peers, s.gnutellaPeers()...)

@@ -19,6 +19,7 @@ type overlayLink struct {
 	contact protocol.Contact // belongs to the reader
 	header  protocol.Header
 	inbound bool
+	opened  time.Time
 	wake    signal
 
 	// The table's lock guards the rest.
@@ -40,6 +41,7 @@ func newOverlayLink(table *peerTable, p *peer, g *greeting) *overlayLink {
 		contact: g.contact(),
 		header:  g.peer.Header,
 		inbound: g.peer.Inbound,
+		opened:  now,
 		wake:    newSignal(),
 		used:    now,
 		heard:   now,

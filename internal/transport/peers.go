@@ -36,6 +36,17 @@ func (t *Transport) LinkedAt(id protocol.NodeID) netip.AddrPort {
 	return netip.AddrPort{}
 }
 
+// DescribeLink returns a linked node's name for its program, who dialled, and when.
+func (t *Transport) DescribeLink(id protocol.NodeID) (agent string, inbound bool, since time.Time) {
+	t.peers.mu.Lock()
+	defer t.peers.mu.Unlock()
+	if p := t.peers.byID[id]; p != nil && len(p.links) > 0 {
+		link := p.links[0]
+		return link.header.Get("User-Agent"), link.inbound, link.opened
+	}
+	return "", false, time.Time{}
+}
+
 // peer is a FASE node that is linked, kept, or has messages waiting.
 type peer struct {
 	id       protocol.NodeID
