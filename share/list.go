@@ -46,6 +46,36 @@ type Listing struct {
 // Files returns a page of files, and how many there are on all pages. They come share
 // by share and by name, a folder's own files before its subfolders.
 func (l *Library) Files(q Listing) (page []File, total int) {
+	l.visit(q, func(e *entry) {
+		if total++; total > q.Offset && (q.Limit <= 0 || len(page) < q.Limit) {
+			page = append(page, e.file())
+		}
+	})
+	return page, total
+}
+
+// Tally is how much of a listing lies directly in one folder.
+type Tally struct {
+	Folder string // below its share, with slashes
+	Files  int
+	Bytes  int64
+}
+
+// Tally counts the files of all pages of a listing, folder by folder.
+func (l *Library) Tally(q Listing) (tallies []Tally) {
+	var current *directory
+	l.visit(q, func(e *entry) {
+		if e.dir != current {
+			current, tallies = e.dir, append(tallies, Tally{Folder: strings.TrimSuffix(e.dir.prefix, "/")})
+		}
+		last := &tallies[len(tallies)-1]
+		last.Files, last.Bytes = last.Files+1, last.Bytes+e.stamp.size
+	})
+	return tallies
+}
+
+// visit calls found, under the lock, for the files of all pages of a listing.
+func (l *Library) visit(q Listing, found func(*entry)) {
 	var p pattern
 	p.set(q.Words, false)
 	below := strings.TrimPrefix(strings.Trim(q.Below, "/")+"/", "/")
@@ -57,11 +87,8 @@ func (l *Library) Files(q Listing) (page []File, total int) {
 			return
 		}
 		for _, e := range d.files {
-			if !l.index.has(e) || !fits(e) {
-				continue
-			}
-			if total++; total > q.Offset && (q.Limit <= 0 || len(page) < q.Limit) {
-				page = append(page, e.file())
+			if l.index.has(e) && fits(e) {
+				found(e)
 			}
 		}
 	}
@@ -72,7 +99,6 @@ func (l *Library) Files(q Listing) (page []File, total int) {
 			s.root.walk(visit)
 		}
 	}
-	return page, total
 }
 
 // All yields the offered files in order of ID. It holds no lock while the caller runs,

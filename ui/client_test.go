@@ -16,7 +16,7 @@ import (
 )
 
 // A client stands in for every service.
-var _ = func(c *Client) Services { return Services{c, c, c, c, c, c, c, c, c} }
+var _ = func(c *Client) Services { return Services{c, c, c, c, c, c, c, c, c, c, c, c, c} }
 
 func codeOf(err error) Code {
 	if failure, ok := errors.AsType[*Error](err); ok {
@@ -62,6 +62,15 @@ func TestCallsArriveWholeAndAreAnswered(t *testing.T) {
 	expect("remove peer [fe80::1%eth0]:1", nil)(nil, c.RemovePeer(ctx, "[fe80::1%eth0]:1"))
 	expect("block 192.0.2.0/24", nil)(nil, c.Block(ctx, "192.0.2.0/24"))
 	expect("unblock 192.0.2.0/24", nil)(nil, c.Unblock(ctx, "192.0.2.0/24"))
+	expect("saved", []SavedSearch{})(c.SavedSearches(ctx))
+	expect("saved 3", SavedSearch{ID: 3})(c.SavedSearch(ctx, 3))
+	expect("save {a b true 10 2147483648}", SavedSearch{ID: 1})(c.SaveSearch(ctx, SaveSearchRequest{Query: "a b", Download: true}))
+	expect("check 3", SavedSearch{ID: 3})(c.CheckSavedSearch(ctx, 3))
+	expect("unsave 3", nil)(nil, c.RemoveSavedSearch(ctx, 3))
+	expect("spectrum", Spectrum{Frequencies: 4, Nodes: []SpectrumNode{}})(c.Spectrum(ctx))
+	expect("folders", FolderList{Path: dir})(c.Folders(ctx, dir))
+	expect("sign in", SignIn{URL: "u"})(c.NewSignIn(ctx))
+	expect("sign out", nil)(nil, c.SignOut(ctx))
 	expect("settings", []Setting{})(c.Settings(ctx))
 	expect("setting a/b?", Setting{Name: "a/b?"})(c.Setting(ctx, "a/b?"))
 	expect("set peers=", Setting{Name: "peers"})(c.SetSetting(ctx, "peers", ""))

@@ -1,5 +1,6 @@
 // Package ui is the daemon's control API: its JSON types, its HTTP handler
-// and a Go client. The command line and the web page are both its clients.
+// and a Go client. The command line is one of its clients. The other is the web
+// page, which lives in the folder "page" and is served as it is written.
 //
 // The daemon fills in [Services] and serves [NewHandler] on loopback. A program
 // calls [NewClient] with that address and the daemon's token. [Client] has the

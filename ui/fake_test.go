@@ -21,7 +21,7 @@ type fake struct {
 
 func newFake() *fake { return &fake{calls: make(chan string, 1)} }
 
-func (f *fake) services() Services { return Services{f, f, f, f, f, f, f, f, f} }
+func (f *fake) services() Services { return Services{f, f, f, f, f, f, f, f, f, f, f, f, f} }
 
 func (f *fake) note(format string, args ...any) error {
 	f.lastCall()
@@ -115,3 +115,30 @@ func (f *fake) SetSetting(_ context.Context, name, value string) (Setting, error
 func (f *fake) Tune(_ context.Context, req TuneRequest) (Tuning, error) {
 	return Tuning{Recommended: req.Others}, f.note("tune %v", req)
 }
+
+func (f *fake) SavedSearches(context.Context) ([]SavedSearch, error) { return nil, f.note("saved") }
+
+func (f *fake) SavedSearch(_ context.Context, id uint64) (SavedSearch, error) {
+	return SavedSearch{ID: id}, f.note("saved %d", id)
+}
+
+func (f *fake) SaveSearch(_ context.Context, req SaveSearchRequest) (SavedSearch, error) {
+	return SavedSearch{ID: 1}, f.note("save %v", req)
+}
+
+func (f *fake) CheckSavedSearch(_ context.Context, id uint64) (SavedSearch, error) {
+	return SavedSearch{ID: id}, f.note("check %d", id)
+}
+
+func (f *fake) RemoveSavedSearch(_ context.Context, id uint64) error { return f.note("unsave %d", id) }
+
+func (f *fake) Spectrum(context.Context) (Spectrum, error) {
+	return Spectrum{Frequencies: 4}, f.note("spectrum")
+}
+
+func (f *fake) Folders(_ context.Context, path string) (FolderList, error) {
+	return FolderList{Path: path}, f.note("folders")
+}
+
+func (f *fake) NewSignIn(context.Context) (SignIn, error) { return SignIn{URL: "u"}, f.note("sign in") }
+func (f *fake) SignOut(context.Context) error             { return f.note("sign out") }

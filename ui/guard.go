@@ -3,6 +3,7 @@ package ui
 import (
 	"crypto/sha256"
 	"crypto/subtle"
+	"fmt"
 	"net"
 	"net/http"
 	"net/netip"
@@ -24,14 +25,22 @@ func (o Options) sameSite(next http.Handler) http.Handler {
 		name := hostName(r.Host)
 		switch {
 		case !o.allowsHost(name, r):
-			writeError(w, Errorf(CodeForbidden,
-				"the host name %q is not allowed: if it is yours, add it with \"fasectl config set api_hosts NAME\"", name))
+			forbid(w, r, fmt.Sprintf("the host name %q is not allowed: if it is yours, add it with \"fasectl config set api_hosts NAME\"", name))
 		case !sameOrigin(r):
-			writeError(w, Errorf(CodeForbidden, "requests from other web sites are not allowed"))
+			forbid(w, r, "requests from other web sites are not allowed: to see the page, run \"fasectl open\"")
 		default:
 			next.ServeHTTP(w, r)
 		}
 	})
+}
+
+// forbid answers a person who asked for the page in plain words, and a program in JSON.
+func forbid(w http.ResponseWriter, r *http.Request, message string) {
+	if r.URL.Path == "/" {
+		http.Error(w, "fase: "+message, http.StatusForbidden)
+		return
+	}
+	writeError(w, &Error{Code: CodeForbidden, Message: message})
 }
 
 // hostName drops the port, which a forward may have changed.
@@ -73,7 +82,8 @@ func (o Options) authorized(next http.Handler) http.Handler {
 	return http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		scheme, token, _ := strings.Cut(r.Header.Get("Authorization"), " ")
 		got := sha256.Sum256([]byte(token))
-		if o.Token == "" || !strings.EqualFold(scheme, "Bearer") || subtle.ConstantTimeCompare(got[:], want[:]) != 1 {
+		known := subtle.ConstantTimeCompare(got[:], want[:]) == 1 || o.Browsers != nil && o.Browsers.Admits(token)
+		if o.Token == "" || !strings.EqualFold(scheme, "Bearer") || !known {
 			w.Header().Set("WWW-Authenticate", `Bearer realm="fase"`)
 			writeError(w, Errorf(CodeUnauthorized,
 				"the token is missing or wrong: send the contents of the daemon's token file as \"Authorization: Bearer TOKEN\""))

@@ -14,9 +14,11 @@ type Options struct {
 	// besides localhost and its own IP address. It is asked on each request,
 	// so a change holds at once. It may be nil.
 	AllowedHosts func() []string
+	// Browsers signs browsers in to the web page. If it is nil, there is no page.
+	Browsers Browsers
 }
 
-// NewHandler returns the handler for everything under /api/v1/.
+// NewHandler returns the handler for everything under /api/v1/, and for the web page.
 func NewHandler(services Services, opts Options) http.Handler {
 	mux := http.NewServeMux()
 	methods := map[string][]string{}
@@ -34,5 +36,5 @@ func NewHandler(services Services, opts Options) http.Handler {
 	mux.HandleFunc("/", func(w http.ResponseWriter, r *http.Request) {
 		writeError(w, Errorf(CodeNotFound, "no such route: %q", r.URL.Path))
 	})
-	return opts.sameSite(opts.authorized(mux))
+	return opts.sameSite(opts.withPage(opts.authorized(mux)))
 }

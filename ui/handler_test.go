@@ -120,6 +120,8 @@ var badRequests = []struct {
 	{"POST", "/shares", `{"path":"music"}`, CodeInvalid},
 	{"DELETE", "/shares", "", CodeInvalid},
 	{"GET", "/files?limit=many", "", CodeInvalid},
+	{"POST", "/saved", `{"query":"a","max_files":3}`, CodeInvalid},
+	{"DELETE", "/saved/one", "", CodeInvalid},
 	{"POST", "/peers", `{}`, CodeInvalid},
 	{"DELETE", "/blocks", "", CodeInvalid},
 	{"PUT", "/config/shares", `{}`, CodeInvalid},

@@ -24,6 +24,12 @@ func (s Services) routes() []route {
 		{post, "/search", s.Searches != nil, s.search},
 		{post, "/browse", s.Browser != nil, answer(s.browse)},
 
+		{get, "/saved", s.Saved != nil, answer(s.savedSearches)},
+		{post, "/saved", s.Saved != nil, answer(s.saveSearch)},
+		{get, "/saved/{id}", s.Saved != nil, s.bySavedID(SavedSearches.SavedSearch)},
+		{del, "/saved/{id}", s.Saved != nil, acknowledge(s.removeSavedSearch)},
+		{post, "/saved/{id}/check", s.Saved != nil, s.bySavedID(SavedSearches.CheckSavedSearch)},
+
 		{get, "/downloads", s.Downloads != nil, answer(s.downloads)},
 		{post, "/downloads", s.Downloads != nil, answer(s.addDownloads)},
 		{get, "/downloads/{id}", s.Downloads != nil, answer(s.download)},
@@ -38,6 +44,7 @@ func (s Services) routes() []route {
 		{post, "/shares", s.Shares != nil, answer(s.addShare)},
 		{del, "/shares", s.Shares != nil, acknowledge(s.removeShare)},
 		{get, "/files", s.Shares != nil, answer(s.files)},
+		{get, "/folders", s.Disk != nil, answer(s.folders)},
 
 		{get, "/peers", s.Peers != nil, answer(s.peers)},
 		{post, "/peers", s.Peers != nil, acknowledge(s.addrFromBody(Peers.AddPeer))},
@@ -49,6 +56,10 @@ func (s Services) routes() []route {
 		{get, "/config/{name}", s.Config != nil, answer(s.setting)},
 		{put, "/config/{name}", s.Config != nil, answer(s.setSetting)},
 		{post, "/tune", s.Tuner != nil, answer(s.tune)},
+		{get, "/spectrum", s.Observer != nil, answer(s.spectrum)},
+
+		{post, "/sign-ins", s.SignIns != nil, answer(s.newSignIn)},
+		{del, "/sign-ins", s.SignIns != nil, acknowledge(s.signOut)},
 	}
 }
 

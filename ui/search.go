@@ -158,6 +158,8 @@ type BrowsePage struct {
 	Listing uint64   `json:"listing"`
 	Total   int      `json:"total"` // files that match, on all pages
 	Results []Result `json:"results"`
+	// Folders has up to 1,000 of the folders directly below the page's, by name.
+	Folders []Subfolder `json:"folders,omitempty"`
 }
 
 // DefaultPageLimit and MaxPageLimit bound the rows of a page. The handler

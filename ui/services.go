@@ -18,6 +18,10 @@ type Services struct {
 	Peers     Peers
 	Config    Config
 	Tuner     Tuner
+	Saved     SavedSearches
+	Observer  Observer
+	Disk      Disk
+	SignIns   SignIns
 }
 
 // Node is the daemon as a whole.

@@ -33,6 +33,8 @@ type FilesRequest struct {
 type FilesPage struct {
 	Total int    `json:"total"` // files that match, on all pages
 	Files []File `json:"files"`
+	// Folders has up to 1,000 of the folders directly below the page's, by name.
+	Folders []Subfolder `json:"folders,omitempty"`
 }
 
 // File is a file that this node offers.

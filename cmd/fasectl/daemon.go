@@ -120,5 +120,6 @@ func (in *invocation) announce(status ui.Status) {
 	for _, warning := range status.Warnings {
 		in.say("Warning: %s", warning)
 	}
+	in.say("For the web page, run: %s", in.command("open"))
 	in.say("Ready. Stop with Ctrl-C or: %s", in.command("stop"))
 }

@@ -15,6 +15,7 @@ import (
 	"github.com/urfave/cli/v2"
 
 	"fase/internal/demo"
+	"fase/internal/home"
 	"fase/ui"
 )
 
@@ -27,7 +28,7 @@ func demoCommand() *cli.Command {
 		Description: "The nodes are real, and run on loopback with generated files. Nothing leaves\nthis machine, and all that the demo makes is removed afterwards.",
 		Flags: []cli.Flag{
 			&cli.IntFlag{Name: "nodes", Value: 12, Usage: "Start `N` nodes"},
-			&cli.BoolFlag{Name: "stay", Usage: "Keep the network up until Ctrl-C, to try other commands on it"},
+			&cli.BoolFlag{Name: "stay", Usage: "Keep the network up until Ctrl-C, and show its web page"},
 		},
 		Action: action(runDemo),
 	}
@@ -72,11 +73,30 @@ func runDemo(in *invocation) (err error) {
 	}
 	printAsJSON(in.console, run)
 	if in.flags.Bool("stay") {
+		if err := showDemoPage(in, run.Home); err != nil {
+			return err
+		}
 		in.say("The network stays up until Ctrl-C. In another terminal, try:")
 		in.say("  fasectl --home %s search sightings --explain", shellWord(run.Home))
+		in.say("  fasectl --home %s open", shellWord(run.Home))
 		<-ctx.Done()
 	}
 	return nil
+}
+
+// showDemoPage starts a browser only for a person at a terminal.
+func showDemoPage(in *invocation, dir string) error {
+	if in.json {
+		return nil
+	}
+	if err := in.flags.Set("home", dir); err != nil {
+		return err
+	}
+	in.home = home.Resolve(dir)
+	if err := in.connect(); err != nil {
+		return err
+	}
+	return in.showPage(terminalWidth(in.out) > 0)
 }
 
 func demonstrate(ctx context.Context, c console, network *demo.Network) (demoRun, error) {

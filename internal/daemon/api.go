@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"fase/internal/settings"
+	"fase/internal/signin"
 	"fase/ui"
 )
 
@@ -25,11 +26,15 @@ func (d *Daemon) services() ui.Services {
 		Config: configService{d},
 		Tuner:  tuneService{d},
 
-		Searches:  searchService{d},
+		Searches:  notedSearches{searchService{d}, &d.lastSearch},
 		Peers:     peerService{d, blockService{d.settings}},
 		Browser:   browseService{d},
 		Downloads: downloadService{d},
 		Uploads:   uploadService{d},
+		Saved:     savedService{d.saved},
+		Observer:  spectrumService{d},
+		Disk:      diskService{},
+		SignIns:   d.signIns,
 	}
 }
 
@@ -38,12 +43,17 @@ func (d *Daemon) serveAPI() error {
 	if err != nil {
 		return fmt.Errorf("cannot serve the API: %w; name another address with --api", err)
 	}
+	d.signIns.api = listener.Addr().String()
+	if d.signIns.Browsers, err = signin.Open(d.store, d.signIns.api); err != nil {
+		_ = listener.Close()
+		return err
+	}
 	if d.endpoint, err = d.home.Publish(listener.Addr().(*net.TCPAddr).AddrPort()); err != nil {
 		_ = listener.Close()
 		return err
 	}
 	server := &http.Server{
-		Handler:           ui.NewHandler(d.services(), ui.Options{Token: d.endpoint.Token, AllowedHosts: d.apiHosts}),
+		Handler:           ui.NewHandler(d.services(), ui.Options{Token: d.endpoint.Token, AllowedHosts: d.apiHosts, Browsers: d.signIns}),
 		BaseContext:       func(net.Listener) context.Context { return d.ctx },
 		ReadHeaderTimeout: 10 * time.Second,
 		IdleTimeout:       time.Minute,

@@ -36,16 +36,19 @@ func (s browseService) Browse(ctx context.Context, req ui.BrowseRequest) (ui.Bro
 	}
 	page := ui.BrowsePage{Listing: l.id, Results: []ui.Result{}}
 	folder, words := cleanFolder(req.Folder), share.Words(req.Filter)
+	below := newSubfolders(folder)
 	for i, f := range l.snapshot() {
 		if !inFolder(f.folder, folder) || !hasWords(f, words) {
 			continue
 		}
+		below.add(f.folder, 1, f.Size)
 		if page.Total++; page.Total > req.Offset && len(page.Results) < req.Limit {
 			result := l.result(i+1, f.File, f.sources[0])
 			result.Folder, result.Via, result.Vendor = f.folder, ui.ViaBrowse, l.browse.vendor
 			page.Results = append(page.Results, result)
 		}
 	}
+	page.Folders = below.list()
 	return page, nil
 }
 

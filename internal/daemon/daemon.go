@@ -16,10 +16,12 @@ import (
 	"net/netip"
 	"slices"
 	"sync"
+	"sync/atomic"
 	"time"
 
 	"fase/internal/home"
 	"fase/internal/node"
+	"fase/internal/saved"
 	"fase/internal/settings"
 	"fase/internal/transfer"
 	"fase/internal/transport"
@@ -56,7 +58,11 @@ type Daemon struct {
 	transport *transport.Transport
 	downloads *transfer.Downloads
 	uploads   *transfer.Uploads
+	saved     *saved.Searches
 	endpoint  home.Endpoint
+	signIns   signInService
+
+	lastSearch atomic.Pointer[ui.PastSearch]
 
 	// node and gnutella may be used only from loop.
 	node        *node.Node
@@ -105,6 +111,7 @@ func Start(ctx context.Context, opts Options) (*Daemon, error) {
 		d.keepSeeds,
 		d.discoverPeers,
 		d.openTransfers,
+		d.openSavedSearches,
 		d.serveAPI,
 	} {
 		if err := step(); err != nil {

@@ -3,6 +3,7 @@ package daemon
 import (
 	"slices"
 	"sync"
+	"time"
 
 	"fase/internal/transfer"
 	"fase/protocol"
@@ -43,7 +44,8 @@ type listedFile struct {
 func (ls *listings) open(l *listing) *listing {
 	ls.mu.Lock()
 	defer ls.mu.Unlock()
-	ls.lastID++
+	// A page that stays open must not name, after a restart, a listing of the new run.
+	ls.lastID = max(ls.lastID+1, uint64(time.Now().UnixMilli()))
 	l.id = ls.lastID
 	ls.recent = append(ls.recent, l)
 	files, lastBrowse := 0, ls.newest(isBrowse)

@@ -154,6 +154,11 @@ func (s shareService) Files(_ context.Context, req ui.FilesRequest) (ui.FilesPag
 	}
 	files, total := s.library.Files(listing)
 	page := ui.FilesPage{Total: total, Files: make([]ui.File, len(files))}
+	below := newSubfolders(strings.Trim(req.Folder, "/"))
+	for _, tally := range s.library.Tally(listing) {
+		below.add(tally.Folder, tally.Files, tally.Bytes)
+	}
+	page.Folders = below.list()
 	for i, f := range files {
 		page.Files[i] = ui.File{
 			Share: f.Share, Path: strings.ToValidUTF8(f.Path, "\ufffd"), Name: f.Name,

@@ -100,6 +100,9 @@ func TestRestartWithManyFilesAnswersAtOnceAndHashesNothing(t *testing.T) {
 	page, err := http.Get("http://" + n.APIAddr() + "/")
 	succeed(t, err)
 	succeed(t, page.Body.Close())
+	if kind := page.Header.Get("Content-Type"); page.StatusCode != http.StatusOK || kind != "text/html; charset=utf-8" {
+		t.Errorf("the page answered %s with %s", page.Status, kind)
+	}
 	took := time.Since(began)
 	t.Logf("status and the page answered after %v", took)
 	if took > 2*time.Second {

@@ -1,0 +1,83 @@
+package main
+
+import (
+	"errors"
+	"os"
+	"os/exec"
+	"runtime"
+	"time"
+
+	"github.com/urfave/cli/v2"
+)
+
+// launchWait is how long a launcher has to fail. One that runs longer is the browser itself.
+const launchWait = 3 * time.Second
+
+func openCommand() *cli.Command {
+	return &cli.Command{
+		Name:        "open",
+		Usage:       "Open the node's web page, signed in",
+		Description: "The browser stays signed in, also when the daemon restarts. Set BROWSER to\nuse a program other than the usual one.",
+		Flags: []cli.Flag{
+			&cli.BoolFlag{Name: "print", Usage: "Print the link, which works once, instead of opening it"},
+			&cli.BoolFlag{Name: "sign-out", Usage: "Sign every browser out instead"},
+		},
+		Action: daemonAction(openPage),
+	}
+}
+
+func openPage(in *invocation) error {
+	if !in.flags.Bool("sign-out") {
+		return in.showPage(!in.flags.Bool("print"))
+	}
+	err := in.daemon.SignOut(in.ctx)
+	if err == nil {
+		in.say("Every browser is signed out.")
+	}
+	return err
+}
+
+// showPage opens the page if it may and can, and otherwise prints the link.
+func (in *invocation) showPage(launch bool) error {
+	link, err := in.daemon.NewSignIn(in.ctx)
+	if err != nil || printAsJSON(in.console, link) {
+		return err
+	}
+	if launch {
+		if err = launchBrowser(link.URL); err == nil {
+			in.say("Opened the page in your browser. If it does not appear, get a link with: %s", in.command("open --print"))
+			return nil
+		}
+		in.say("Cannot start a browser: %v.", err)
+	}
+	in.say("Open this link within %s. It works once.", formatDuration(time.Duration(link.ValidFor)))
+	in.print("%s", link.URL)
+	return nil
+}
+
+func launchBrowser(url string) error {
+	var launcher *exec.Cmd
+	switch chosen := os.Getenv("BROWSER"); {
+	case chosen != "":
+		launcher = exec.Command(chosen, url)
+	case runtime.GOOS == "darwin":
+		launcher = exec.Command("open", url)
+	case runtime.GOOS == "windows":
+		launcher = exec.Command("rundll32", "url.dll,FileProtocolHandler", url)
+	case os.Getenv("DISPLAY") == "" && os.Getenv("WAYLAND_DISPLAY") == "":
+		return errors.New("this session has no display")
+	default:
+		launcher = exec.Command("xdg-open", url)
+	}
+	if err := launcher.Start(); err != nil {
+		return err
+	}
+	ended := make(chan error, 1)
+	go func() { ended <- launcher.Wait() }()
+	select {
+	case err := <-ended:
+		return err
+	case <-time.After(launchWait):
+		return nil
+	}
+}

@@ -1,0 +1,113 @@
+package daemon
+
+import (
+	"context"
+	"errors"
+	"slices"
+	"time"
+
+	"fase/internal/saved"
+	"fase/internal/search"
+	"fase/internal/transfer"
+	"fase/protocol"
+	"fase/ui"
+)
+
+const (
+	savedSearchTime  = 20 * time.Second
+	savedSearchLimit = 100
+)
+
+func (d *Daemon) openSavedSearches() (err error) {
+	d.saved, err = saved.Open(saved.Options{Store: d.store, Find: d.findMatches, Has: d.hasFile, Download: d.downloadMatch})
+	if err != nil {
+		return err
+	}
+	d.spawn(func(ctx context.Context) error {
+		d.saved.Run(ctx)
+		return nil
+	})
+	return nil
+}
+
+func (d *Daemon) findMatches(ctx context.Context, query search.Query) (results []search.Result, err error) {
+	var status ui.Status
+	if err := d.describeNode(&status); err != nil {
+		return nil, err
+	}
+	if status.Peers == 0 {
+		return nil, saved.ErrNoPeers
+	}
+	request := search.Request{Query: query, Limit: savedSearchLimit, Timeout: savedSearchTime}
+	_, err = d.runSearch(ctx, request, func(r search.Result) { results = append(results, r) })
+	return results, err
+}
+
+func (d *Daemon) hasFile(r search.Result) bool {
+	_, shared := d.library.BySHA1(r.File.SHA1)
+	return shared || slices.ContainsFunc(d.downloads.List(), func(download transfer.Download) bool { return download.SHA1 == r.File.SHA1 })
+}
+
+func (d *Daemon) downloadMatch(results []search.Result) error {
+	request := transfer.Request{File: fileOf(results[0]), Dir: d.settings.Current().Downloads}
+	for _, r := range results {
+		request.Sources = append(request.Sources, sourceOf(r))
+	}
+	_, err := d.downloads.Add(request)
+	return err
+}
+
+type savedService struct{ searches *saved.Searches }
+
+func (s savedService) SavedSearches(context.Context) (list []ui.SavedSearch, err error) {
+	for _, search := range s.searches.List() {
+		list = append(list, describeSaved(search))
+	}
+	return list, nil
+}
+
+func (s savedService) SavedSearch(_ context.Context, id uint64) (ui.SavedSearch, error) {
+	search, err := s.searches.Get(id)
+	described := describeSaved(search)
+	for _, m := range slices.Backward(search.Matches) {
+		sha1, _, _ := protocol.ParseURN(m.URN) // It was written from a hash.
+		described.Matches = append(described.Matches, ui.Match{
+			Name: m.Name, Size: m.Size, URN: m.URN, Found: m.Found, Taken: m.Taken,
+			Magnet: protocol.Magnet{SHA1: sha1, Name: m.Name, Size: m.Size}.String(),
+		})
+	}
+	return described, savedError(err)
+}
+
+func (s savedService) SaveSearch(_ context.Context, req ui.SaveSearchRequest) (ui.SavedSearch, error) {
+	search, err := s.searches.Add(req.Query, req.MaxFiles, req.MaxBytes)
+	return describeSaved(search), savedError(err)
+}
+
+func (s savedService) CheckSavedSearch(_ context.Context, id uint64) (ui.SavedSearch, error) {
+	search, err := s.searches.Check(id)
+	return describeSaved(search), savedError(err)
+}
+
+func (s savedService) RemoveSavedSearch(_ context.Context, id uint64) error {
+	return savedError(s.searches.Remove(id))
+}
+
+func describeSaved(s saved.Search) ui.SavedSearch {
+	described := ui.SavedSearch{
+		ID: s.ID, Found: len(s.Matches), Added: s.Added, Checked: s.Checked, Next: s.Next, Checking: s.Checking, Reason: s.Problem,
+		SaveSearchRequest: ui.SaveSearchRequest{Query: s.Query, Download: s.MaxFiles > 0, MaxFiles: s.MaxFiles, MaxBytes: s.MaxBytes},
+	}
+	described.TakenFiles, described.TakenBytes = s.Taken()
+	return described
+}
+
+func savedError(err error) error {
+	switch {
+	case errors.Is(err, saved.ErrNotFound):
+		return ui.Errorf(ui.CodeNotFound, "%v; \"fasectl saved\" lists them", err)
+	case errors.Is(err, saved.ErrInvalid):
+		return ui.Errorf(ui.CodeInvalid, "%v", err)
+	}
+	return err
+}

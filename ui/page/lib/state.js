@@ -1,0 +1,56 @@
+// What all views know of the node, and the beat on which they learn more.
+
+import { get } from "./api.js";
+
+/** @import { Download, Status } from "./types.js" */
+
+const beat = 1000;
+
+export const node = {
+  /** @type {Status} set before any view is entered */
+  status: null,
+  /** @type {Download[]} */
+  downloads: [],
+  /** @type {Map<string, Download>} the latest download of each URN */
+  downloadOf: new Map(),
+};
+
+export async function loadStatus() {
+  node.status = await get("/status");
+}
+
+export async function loadDownloads() {
+  node.downloads = (await get("/downloads")).downloads;
+  node.downloadOf = new Map(node.downloads.filter((d) => d.urn).map((d) => [d.urn, d]));
+}
+
+let wake = () => {};
+let wanted = false;
+
+export function refreshNow() {
+  wanted = true;
+  wake();
+}
+
+/**
+ * Calls refresh for good, one call at a time. It rests while the page is hidden.
+ * @param {() => Promise<void>} refresh
+ */
+export async function keepFresh(refresh) {
+  document.addEventListener("visibilitychange", refreshNow);
+  for (;;) {
+    wanted = false;
+    await refresh();
+    if (wanted) continue;
+    await new Promise((resolve) => {
+      wake = resolve;
+      if (!document.hidden) setTimeout(resolve, beat);
+    });
+  }
+}
+
+/** @type {(view: string, params?: Record<string, string>) => string} */
+export const linkTo = (view, params) => `#/${view}${params ? `?${new URLSearchParams(params)}` : ""}`;
+
+/** @type {(view: string, params?: Record<string, string>) => void} */
+export const go = (view, params) => location.assign(linkTo(view, params));

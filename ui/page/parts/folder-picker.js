@@ -1,0 +1,73 @@
+// Lets the user choose a folder of the daemon's machine, which a browser's own picker cannot.
+
+import { get, post } from "../lib/api.js";
+import { h, patch } from "../lib/dom.js";
+import { baseName, count } from "../lib/format.js";
+import { icon } from "../lib/icons.js";
+import { node } from "../lib/state.js";
+import { act, toast } from "../lib/toast.js";
+import { audience } from "./audience.js";
+import { chip, iconButton, problemLine, textField } from "./controls.js";
+import { openDialog } from "./dialog.js";
+
+/** Asks for a folder, and shares it. */
+export const shareFolder = () => pickFolder({
+  title: "Share a folder",
+  accept: "Share this folder",
+  note: `Everything in it and below it, apart from hidden files, can be found and downloaded by ${audience(node.status)}.`,
+  async choose(path, isEverything) {
+    if (isEverything) throw new Error("this folder holds all your private files too: choose one inside it");
+    await post("/shares", { path });
+    toast(`Sharing “${baseName(path)}”.`);
+  },
+});
+
+/**
+ * @param {object} options
+ * @param {string} options.title
+ * @param {string} options.accept
+ * @param {string} options.note
+ * @param {(path: string, isEverything: boolean) => Promise<unknown>} options.choose isEverything marks the user's own folder and those above it
+ */
+export function pickFolder({ title, accept, note, choose }) {
+  let listing;
+  const problem = problemLine();
+  const path = textField("Path of the folder", { autofocus: true });
+  const places = h("div.chips");
+  const list = h("ul.picker", { tabindex: -1, "aria-label": "Folders" });
+
+  /** @param {string} wanted */
+  const visit = (wanted) => act(async () => {
+    const [typed, wasInList] = [path.value, list.contains(document.activeElement)];
+    listing = await get("/folders", { path: wanted });
+    if (path.value === typed) path.value = listing.path;
+    draw();
+    if (wasInList) (list.querySelector("button") ?? list).focus();
+  }, problem)();
+
+  function draw() {
+    patch(places, listing.places.map((place) => chip(place.name, place.path === listing.path, () => visit(place.path))));
+    list.replaceChildren(
+      ...listing.folders.map((folder) =>
+        h("li", h("button.folder", { type: "button", onclick: () => visit(folder.path) }, icon("folder"), h("bdi", folder.name), icon("next")))),
+      h("li.muted", listing.partial ? "There are more. Type the path of one that is not listed." : `${count(listing.files, "file")} directly in this folder`));
+  }
+
+  // Enter looks into the folder. Choosing it takes the button.
+  path.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter") return;
+    event.preventDefault();
+    visit(path.value);
+  });
+  const up = iconButton("up", "Go to the folder above", () => listing?.parent && visit(listing.parent));
+  openDialog({
+    title, accept,
+    content: [places, h("div.inline", up, path), problem, list, h("p.muted", note)],
+    async action() {
+      const chosen = await get("/folders", { path: path.value });
+      const own = chosen.places[0].path;
+      await choose(chosen.path, !chosen.parent || own === chosen.path || (own.startsWith(chosen.path) && /[\\/]/.test(own[chosen.path.length])));
+    },
+  });
+  visit("");
+}

@@ -1,0 +1,44 @@
+// The node's peers, and the addresses that it refuses.
+
+import { post, remove } from "../lib/api.js";
+import { h } from "../lib/dom.js";
+import { dotted, duration, secondsUntil, sentence } from "../lib/format.js";
+import { linkTo } from "../lib/state.js";
+import { act } from "../lib/toast.js";
+import { button, emptyState, iconButton, linkButton } from "./controls.js";
+import { openDialog } from "./dialog.js";
+import { titled } from "./file.js";
+
+/** @import { Peer } from "../lib/types.js" */
+
+const kinds = { fase: "FASE", ultrapeer: "Ultrapeer", leaf: "Leaf" };
+
+/** @param {{peers: Peer[], blocked: string[]}} list */
+export const peerList = ({ peers, blocked }) => [
+  peers.length > 0
+    ? h("ul.list.card.peers", peers.map(peerRow))
+    : emptyState("network", "No peers", "Choose a way to join, just below."),
+  blocked.length > 0 && h("ul.list.card", { "data-key": "blocked" }, blocked.map((addr) =>
+    h("li.row", { "data-key": addr }, h("span.dot.bad"), titled(addr, "Blocked"), button("Unblock", act(() => remove("/blocks", { addr })), "quiet small")))),
+];
+
+/** @param {Peer} peer */
+function peerRow(peer) {
+  const { addr, connected, saved, reason } = peer;
+  const detail = connected
+    ? dotted(kinds[peer.kind] ?? peer.kind, peer.frequency >= 0 && `frequency ${peer.frequency}`, peer.vendor, peer.since && `for ${duration(-secondsUntil(peer.since))}`)
+    : reason ? h("span.warn", sentence(reason)) : "Connecting…";
+  return h("li.row", { "data-key": `${addr} ${peer.kind}` }, h("span.dot", { class: connected && "good" }), titled(addr, detail),
+    h("div.tools",
+      saved && iconButton("close", `Forget ${addr}`, act(() => remove("/peers", { addr }))),
+      connected && [iconButton("block", `Block ${addr}`, () => block(addr)), linkButton("Browse", linkTo("browse", { addr }), "small")]));
+}
+
+function block(addr) {
+  const host = addr.replace(/:\d+$/, "").replace(/^\[|\]$/g, "");
+  openDialog({
+    title: `Block ${host}?`, accept: "Block", danger: true,
+    content: h("p.muted", "Your node closes its links to that address, and refuses it until you unblock it here."),
+    action: () => post("/blocks", { addr: host }),
+  });
+}

@@ -1,0 +1,108 @@
+// The results of one search: grouped by file, sorted and filtered.
+
+import { h, patch } from "../lib/dom.js";
+import { count, dotted, number, size } from "../lib/format.js";
+import { linkTo } from "../lib/state.js";
+import { button, chip, emptyState, linkButton, menu } from "./controls.js";
+import { badge, copyMagnetButton, downloadButton, titled } from "./file.js";
+
+/** @import { Result } from "../lib/types.js" */
+/** @typedef {Result & {sources: Result[], open?: boolean}} Found */
+
+const mebibyte = 2 ** 20;
+const byName = new Intl.Collator(undefined, { numeric: true }).compare;
+
+/** @type {Record<string, (a: Found, b: Found) => number>} */
+const orders = {
+  "Best match": (a, b) => Boolean(a.near) - Boolean(b.near) || b.sources.length - a.sources.length || byName(a.name, b.name),
+  "Name": (a, b) => byName(a.name, b.name),
+  "Largest": (a, b) => b.size - a.size,
+  "Smallest": (a, b) => a.size - b.size,
+  "Most sources": (a, b) => b.sources.length - a.sources.length,
+};
+
+const sizes = {
+  "Any size": [0, Infinity],
+  "Under 1 MiB": [0, mebibyte],
+  "1 to 100 MiB": [mebibyte, 100 * mebibyte],
+  "Over 100 MiB": [100 * mebibyte, Infinity],
+};
+
+const types = { audio: "Audio", video: "Video", image: "Images", document: "Documents", archive: "Archives", other: "Other" };
+const typeOf = (file) => (Object.hasOwn(types, file.type) ? file.type : "other");
+
+export function resultList() {
+  /** @type {Found[]} */
+  let files = [];
+  let type = "";
+
+  const chips = h("div.chips", { role: "group", "aria-label": "Type" });
+  const sizeMenu = menu("Size", Object.keys(sizes), draw);
+  const orderMenu = menu("Order", Object.keys(orders), () => draw(true));
+  const body = h("div");
+  const element = h("div.stack", { hidden: true }, h("div.toolbar", chips, sizeMenu, orderMenu), body);
+
+  function draw(reorder = false) {
+    // Rows must not move from under a pointer that is about to click.
+    if (reorder || !body.matches(":hover")) files.sort((a, b) => orders[orderMenu.value](a, b) || a.number - b.number);
+    const [least, below] = sizes[sizeMenu.value];
+    const shown = files.filter((file) => file.size >= least && file.size < below && (!type || typeOf(file) === type));
+    const byType = Map.groupBy(files, typeOf);
+    const typeChip = (name, label, total) => chip([label, h("span.muted", number(total))], type === name, () => filter(name));
+
+    element.hidden = files.length === 0;
+    patch(chips, typeChip("", "All", files.length),
+      Object.entries(types).map(([name, label]) => byType.has(name) && typeChip(name, label, byType.get(name).length)));
+    patch(body, shown.length > 0
+      ? h("ul.list.card.results", shown.map(row))
+      : emptyState("search", "The filters hide every result", `There are ${count(files.length, "file")} of other types or sizes.`, button("Show all", showAll)));
+  }
+
+  function filter(name) {
+    type = name;
+    draw();
+  }
+
+  function showAll() {
+    sizeMenu.selectedIndex = 0;
+    filter("");
+  }
+
+  /** @param {Found} file */
+  function row(file) {
+    const onclick = () => {
+      file.open = !file.open;
+      draw();
+    };
+    return h("li", { "data-key": `${file.listing} ${file.number}` },
+      h("div.row", badge(file.name),
+        titled(file.name, [
+          file.near && h("span.tag", "Near match"),
+          dotted(size(file.size), describeTags(file.tags)), " · ",
+          h("button.link", { type: "button", "aria-expanded": Boolean(file.open), onclick }, count(file.sources.length, "source")),
+        ]),
+        copyMagnetButton(file), downloadButton(file)),
+      file.open && h("ul.sources", file.sources.map(source)));
+  }
+
+  /** @param {Result} result */
+  function add(result) {
+    const file = files.find(({ number }) => number === result.number);
+    if (file) file.sources.push(result);
+    else files.push({ ...result, sources: [result] });
+  }
+
+  function clear() {
+    files = [];
+    showAll();
+  }
+
+  return { element, add, clear, draw, total: () => files.length };
+}
+
+const describeTags = (tags) => tags && dotted(tags.artist, tags.album, tags.year);
+
+/** @param {Result} result */
+const source = (result) => h("li",
+  h("p.grow", h("code", result.source), h("span.muted", " ", dotted(result.vendor, `via ${result.via}`, result.firewalled && "behind a firewall"))),
+  !result.firewalled && linkButton("Browse", linkTo("browse", { addr: result.source }), "small"));

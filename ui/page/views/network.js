@@ -1,0 +1,63 @@
+// Network: where this node stands, whom it knows, and how its searches travel.
+
+import { get } from "../lib/api.js";
+import { h, patch } from "../lib/dom.js";
+import { count, dotted, number } from "../lib/format.js";
+import { node } from "../lib/state.js";
+import { section, viewHead } from "../parts/controls.js";
+import { joinOptions } from "../parts/join.js";
+import { peerList } from "../parts/peers.js";
+import { searchRoute } from "../parts/route.js";
+import { spectrumPicture } from "../parts/spectrum.js";
+import { tuningPanel } from "../parts/tuning.js";
+
+/** @import { Status, View } from "../lib/types.js" */
+
+/** @returns {View} */
+export function networkView() {
+  const facts = h("dl.facts"), picture = h("div.card.padded"), route = h("div"), peers = h("div.stack");
+  const join = joinOptions(), tuning = tuningPanel();
+  const parts = {
+    spectrum: section("Spectrum", "Every node and every word belongs to one frequency. A search walks through just that one, until a pointer names a holder.", picture),
+    route: section("Last search", null, route),
+    peers: section("Peers", null, peers),
+    join: section("Join", null, join.element),
+    tuning: section("Tuning", "More frequencies make searches shorter, but publishing dearer. The automatic count suits nearly everyone.", tuning.element),
+  };
+  let wanted = null;
+
+  return {
+    title: "Network", tab: "network", element: h("div", viewHead("Network"), facts, Object.values(parts)),
+    enter(params) {
+      wanted = Object.hasOwn(parts, params.get("show")) && parts[params.get("show")];
+      tuning.load();
+    },
+    async refresh() {
+      const [spectrum, list] = await Promise.all([get("/spectrum"), get("/peers")]);
+      patch(facts, describe(node.status).map(([term, value, note]) => h("div.card.padded", h("dt.muted", term), h("dd.value", value), h("dd.detail", note))));
+      patch(picture, spectrumPicture(spectrum, innerWidthOf(picture)));
+      patch(route, searchRoute(spectrum.last_search));
+      patch(peers, peerList(list));
+      join.draw();
+      if (wanted) wanted.scrollIntoView();
+      wanted = null;
+    },
+  };
+}
+
+const innerWidthOf = (element) => Math.max(element.clientWidth - 2 * parseFloat(getComputedStyle(element).paddingLeft), 200) || 200;
+
+/** @param {Status} s */
+function describe(s) {
+  const port = s.listen.split(":").at(-1);
+  const [reach, advice] = {
+    reachable: ["Reachable", `Friends connect to ${s.outside ?? s.listen}`],
+    unreachable: ["Firewalled", `Searching works. Forward port ${port} to reach more sources.`],
+  }[s.reachability] ?? ["Not yet known", `Listening on ${s.listen}`];
+  return [
+    ["Peers", number(s.peers), s.network_size > 1 ? `of about ${count(s.network_size, "FASE node")}` : "No other FASE node is known"],
+    ["From outside", reach, advice],
+    ["Frequency", number(s.frequency), dotted(`one of ${number(s.frequencies)}`, `role: ${s.role}`)],
+    ["Pointers", number(s.pointers), `and ${count(s.backups, "backup")}, kept for others`],
+  ];
+}

@@ -1,0 +1,130 @@
+// Search: one field, for words or a magnet, and results that arrive as they are found.
+
+import { post, search } from "../lib/api.js";
+import { h, patch } from "../lib/dom.js";
+import { count, elapsed, sentence } from "../lib/format.js";
+import { icon } from "../lib/icons.js";
+import { go, linkTo, loadDownloads, node, refreshNow } from "../lib/state.js";
+import { act, toast } from "../lib/toast.js";
+import { button, emptyState, linkButton, problemLine, textField } from "../parts/controls.js";
+import { resultList } from "../parts/results.js";
+import { saveSearch } from "../parts/save-search.js";
+
+/** @import { Summary, View } from "../lib/types.js" */
+
+const further = { timeout: 60, limit: 1000 };
+const drawPause = 80;
+
+const examples = [
+  ['"blue heron"', "these words in this order"],
+  ["heron -live", "without a word"],
+  ["heron type=audio", "one type of file"],
+  ["heron size>100MB", "only large files"],
+  ["magnet:?xt=…", "download a link"],
+];
+
+const isLink = (text) => /^\s*(magnet|urn):/i.test(text);
+
+/** @returns {View} */
+export function searchView() {
+  /** @type {{text: string, stop: AbortController, running: boolean, wide: boolean, summary?: Summary, error?: Error} | null} */
+  let last = null;
+  let drawing = 0;
+
+  const results = resultList();
+  const problem = problemLine();
+  const field = textField("Words, or a magnet link", {
+    id: "query", type: "search", placeholder: "Search, or paste a magnet link", enterkeyhint: "search", required: true, oninput: draw,
+  });
+  const submit = h("button.button.primary");
+  const outcome = h("div.outcome");
+  const advice = h("div");
+  const element = h("div.stack",
+    h("h1.unseen", "Search"),
+    h("form.search", { role: "search", onsubmit: act(start, problem) }, icon("search"), field, submit),
+    problem, outcome, results.element, advice);
+
+  async function start() {
+    const text = field.value.trim();
+    if (isLink(text)) {
+      const { downloads } = await post("/downloads", { link: text });
+      field.value = "";
+      toast(`Added ${count(downloads.length, "download")}.`);
+      go("transfers");
+    } else if (text) {
+      run(text);
+      go("search", { q: text });
+    }
+  }
+
+  async function run(text, wide = false) {
+    last?.stop.abort();
+    const mine = (last = { text, wide, stop: new AbortController(), running: true });
+    field.value = text;
+    results.clear();
+    draw();
+    const found = (result) => {
+      results.add(result);
+      drawing ||= setTimeout(draw, drawPause);
+    };
+    try {
+      mine.summary = await search({ words: [text], ...(wide && further) }, found, mine.stop.signal);
+    } catch (error) {
+      if (!mine.stop.signal.aborted) mine.error = error;
+    }
+    mine.running = false;
+    draw();
+    refreshNow();
+  }
+
+  function draw() {
+    drawing = 0;
+    patch(submit, isLink(field.value) ? "Download" : "Search");
+    results.draw();
+    patch(outcome, last && (last.running || results.total() > 0) && describe());
+    patch(advice, results.total() === 0 && !last?.running && advise());
+  }
+
+  const keepLooking = (kind) => button([icon("saved"), "Keep looking"], () => saveSearch({ query: last.text }), kind);
+  const lookFurther = (kind) => !last.wide && last.summary?.ended !== "exhausted" && button("Look further", () => run(last.text, true), kind);
+
+  function describe() {
+    const files = count(results.total(), "file");
+    if (last.running) return [h("p.grow", { role: "status" }, h("span.spinner"), `Searching… ${files} so far`), button("Stop", () => last.stop.abort(), "quiet small")];
+    const text = last.summary ? `${files} in ${elapsed(last.summary.elapsed)}` : `${files} before the search ${last.error ? "broke off" : "was stopped"}`;
+    return [
+      h("p.grow", { role: "status" }, text, last.summary && [" · ", h("a", { href: linkTo("network", { show: "route" }) }, "see the route")]),
+      lookFurther("quiet small"), keepLooking("quiet small"),
+    ];
+  }
+
+  function advise() {
+    if (last?.error) return emptyState("warning", "That search did not work", sentence(last.error.message));
+    if (node.status.peers === 0) {
+      return emptyState("network", "Nobody to ask yet", "This node has no peers. Connect to a friend, the local network or the public network.",
+        linkButton("Join a network", linkTo("network", { show: "join" }), "primary"), last && keepLooking());
+    }
+    if (last) {
+      return emptyState("search", `Nothing found for “${last.text}”`, "Try fewer words. Or let your node keep looking, in case someone shares it later.",
+        keepLooking("primary"), lookFurther());
+    }
+    return [
+      emptyState("search", "Find even the rare files", "Type a few words of a name, a folder or a tag. Case and accents do not matter."),
+      h("dl.examples", examples.map(([text, meaning]) => [h("dt", h("code", text)), h("dd.muted", meaning)])),
+    ];
+  }
+
+  return {
+    title: "Search", tab: "search", element,
+    enter(params) {
+      const text = params.get("q");
+      if (text && text !== last?.text) run(text);
+      draw();
+      if (!text) field.select();
+    },
+    async refresh() {
+      if (results.total() > 0) await loadDownloads();
+      draw();
+    },
+  };
+}
