@@ -52,11 +52,11 @@ type SavedSearch struct {
 	Checking bool      `json:"checking,omitempty"`
 	Reason   string    `json:"reason,omitempty"` // why the last check failed
 
-	Matches []Match `json:"matches,omitempty"` // newest first
+	Matches []SavedMatch `json:"matches,omitempty"` // newest first
 }
 
-// Match is a file that a saved search has found.
-type Match struct {
+// SavedMatch is a file that a saved search has found.
+type SavedMatch struct {
 	Name   string    `json:"name"`
 	Size   int64     `json:"size"`
 	URN    string    `json:"urn"`

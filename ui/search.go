@@ -40,7 +40,8 @@ type Result struct {
 	Name   string `json:"name"`
 	Folder string `json:"folder,omitempty"` // at the source, with slashes, if it told us
 	Size   int64  `json:"size"`
-	URN    string `json:"urn"` // urn:sha1:…
+	Type   string `json:"type,omitempty"` // by its name, as type= searches for it
+	URN    string `json:"urn"`            // urn:sha1:…
 	Magnet string `json:"magnet"`
 	Source string `json:"source"` // host:port
 	Via    Via    `json:"via"`

@@ -7,6 +7,7 @@ import (
 
 	"fase/internal/transfer"
 	"fase/protocol"
+	"fase/share"
 	"fase/ui"
 )
 
@@ -116,6 +117,11 @@ func (l *listing) result(number int, file transfer.File, source transfer.Source)
 	result := ui.Result{
 		Listing: l.id, Number: number, Name: file.Name, Size: file.Size, URN: urnOf(file),
 		Source: source.Addr.String(), Firewalled: source.Firewalled,
+	}
+	for _, field := range (share.File{Name: file.Name}).Fields() {
+		if field.Name == "type" {
+			result.Type = field.Value
+		}
 	}
 	if result.URN != "" {
 		result.Magnet = protocol.Magnet{SHA1: file.SHA1, TigerRoot: file.TigerRoot, Name: file.Name, Size: file.Size}.String()

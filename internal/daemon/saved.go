@@ -71,7 +71,7 @@ func (s savedService) SavedSearch(_ context.Context, id uint64) (ui.SavedSearch,
 	described := describeSaved(search)
 	for _, m := range slices.Backward(search.Matches) {
 		sha1, _, _ := protocol.ParseURN(m.URN) // It was written from a hash.
-		described.Matches = append(described.Matches, ui.Match{
+		described.Matches = append(described.Matches, ui.SavedMatch{
 			Name: m.Name, Size: m.Size, URN: m.URN, Found: m.Found, Taken: m.Taken,
 			Magnet: protocol.Magnet{SHA1: sha1, Name: m.Name, Size: m.Size}.String(),
 		})

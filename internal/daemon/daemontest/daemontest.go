@@ -103,6 +103,12 @@ func (n *Node) Restart() {
 	n.start()
 }
 
+// SetFlag gives a setting a value from the next Restart on.
+func (n *Node) SetFlag(name, value string) {
+	n.DropFlag(name)
+	n.overrides = append(n.overrides, settings.Override{Name: name, Value: value})
+}
+
 // DropFlag leaves out the flags for a setting, such as "peers", from the next Restart on.
 func (n *Node) DropFlag(name string) {
 	n.overrides = slices.DeleteFunc(n.overrides, func(o settings.Override) bool { return o.Name == name })

@@ -46,7 +46,7 @@
  */
 
 /**
- * @typedef {Offer & {source: string, via: string, type?: string, folder?: string, vendor?: string, firewalled?: boolean}} Result
+ * @typedef {Offer & {source: string, via: string, type?: string, match?: "exact" | "partial" | "misspelt", folder?: string, vendor?: string, firewalled?: boolean}} Result
  */
 
 /**
@@ -79,7 +79,7 @@
  */
 
 /** @typedef {{name: string, urn: string, peer: string, vendor?: string, state: string, position?: number, size: number, sent: number, rate: number}} Upload */
-/** @typedef {{path: string, saved: boolean, available: boolean, reason?: string, files: number, bytes: number, skipped?: {path: string, reason: string}[], skipped_count: number}} Share */
+/** @typedef {{path: string, saved: boolean, available: boolean, reason?: string, files: number, bytes: number, tags?: string[], skipped?: {path: string, reason: string}[], skipped_count: number}} Share */
 /** @typedef {{name: string, files: number, bytes: number}} Subfolder */
 /** @typedef {{folder: string, filter: string, offset: number, limit: number}} Page */
 /** @typedef {{addr: string, connected: boolean, saved: boolean, reason?: string, kind?: string, frequency?: number, vendor?: string, since?: string}} Peer */

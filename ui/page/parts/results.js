@@ -7,14 +7,17 @@ import { button, chip, emptyState, linkButton, menu } from "./controls.js";
 import { badge, copyMagnetButton, downloadButton, titled } from "./file.js";
 
 /** @import { Result } from "../lib/types.js" */
-/** @typedef {Result & {sources: Result[], open?: boolean}} Found */
+/** @typedef {Omit<Result, "sources"> & {sources: Result[], open?: boolean}} Found */
 
 const mebibyte = 2 ** 20;
 const byName = new Intl.Collator(undefined, { numeric: true }).compare;
 
+/** @param {Result} result */
+const distance = ({ match }) => ({ partial: 1, misspelt: 2 })[match] ?? 0;
+
 /** @type {Record<string, (a: Found, b: Found) => number>} */
 const orders = {
-  "Best match": (a, b) => Boolean(a.near) - Boolean(b.near) || b.sources.length - a.sources.length || byName(a.name, b.name),
+  "Best match": (a, b) => distance(a) - distance(b) || b.sources.length - a.sources.length || byName(a.name, b.name),
   "Name": (a, b) => byName(a.name, b.name),
   "Largest": (a, b) => b.size - a.size,
   "Smallest": (a, b) => a.size - b.size,
@@ -77,8 +80,8 @@ export function resultList() {
     return h("li", { "data-key": `${file.listing} ${file.number}` },
       h("div.row", badge(file.name),
         titled(file.name, [
-          file.near && h("span.tag", "Near match"),
-          dotted(size(file.size), describeTags(file.tags)), " · ",
+          distance(file) > 0 && h("span.tag", file.match === "misspelt" ? "Similar spelling" : "Near match"),
+          size(file.size), " · ",
           h("button.link", { type: "button", "aria-expanded": Boolean(file.open), onclick }, count(file.sources.length, "source")),
         ]),
         copyMagnetButton(file), downloadButton(file)),
@@ -88,8 +91,9 @@ export function resultList() {
   /** @param {Result} result */
   function add(result) {
     const file = files.find(({ number }) => number === result.number);
-    if (file) file.sources.push(result);
-    else files.push({ ...result, sources: [result] });
+    if (!file) files.push({ ...result, sources: [result] });
+    else file.sources.push(result);
+    if (file && distance(result) < distance(file)) file.match = result.match;
   }
 
   function clear() {
@@ -99,8 +103,6 @@ export function resultList() {
 
   return { element, add, clear, draw, total: () => files.length };
 }
-
-const describeTags = (tags) => tags && dotted(tags.artist, tags.album, tags.year);
 
 /** @param {Result} result */
 const source = (result) => h("li",
