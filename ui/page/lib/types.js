@@ -60,7 +60,7 @@
  * @property {Referral[]} [trace]
  */
 
-/** @typedef {{via: string, holder: {addr: string}, named_by: {addr: string}, through: string, hops: number, results: number}} Referral */
+/** @typedef {{via: string, holder: {addr: string}, named_by: {addr: string}, through: string, key?: string, hops: number, results: number}} Referral */
 
 /**
  * @typedef {object} Download

@@ -9,6 +9,7 @@ import { button, problemLine } from "./controls.js";
 /**
  * Shows a dialog, which closes once its action has succeeded.
  * @param {{title: string, content: Child, accept: string, dismiss?: string, danger?: boolean, action: () => Promise<unknown>}} options
+ * @returns {HTMLDialogElement}
  */
 export function openDialog({ title, content, accept, dismiss = "Cancel", danger, action }) {
   const problem = problemLine();
@@ -23,4 +24,5 @@ export function openDialog({ title, content, accept, dismiss = "Cancel", danger,
   dialog.addEventListener("close", () => dialog.remove());
   document.body.append(dialog);
   dialog.showModal();
+  return dialog;
 }

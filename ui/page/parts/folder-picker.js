@@ -32,7 +32,7 @@ export const shareFolder = () => pickFolder({
 export function pickFolder({ title, accept, note, choose }) {
   let listing;
   const problem = problemLine();
-  const path = textField("Path of the folder", { autofocus: true });
+  const path = textField("Path of the folder", { autofocus: true, form: "visit" });
   const places = h("div.chips");
   const list = h("ul.picker", { tabindex: -1, "aria-label": "Folders" });
 
@@ -53,14 +53,8 @@ export function pickFolder({ title, accept, note, choose }) {
       h("li.muted", listing.partial ? "There are more. Type the path of one that is not listed." : `${count(listing.files, "file")} directly in this folder`));
   }
 
-  // Enter looks into the folder. Choosing it takes the button.
-  path.addEventListener("keydown", (event) => {
-    if (event.key !== "Enter") return;
-    event.preventDefault();
-    visit(path.value);
-  });
   const up = iconButton("up", "Go to the folder above", () => listing?.parent && visit(listing.parent));
-  openDialog({
+  const dialog = openDialog({
     title, accept,
     content: [places, h("div.inline", up, path), problem, list, h("p.muted", note)],
     async action() {
@@ -69,5 +63,7 @@ export function pickFolder({ title, accept, note, choose }) {
       await choose(chosen.path, !chosen.parent || own === chosen.path || (own.startsWith(chosen.path) && /[\\/]/.test(own[chosen.path.length])));
     },
   });
+  // The path has a form of its own, so that Enter looks into a folder and only the button chooses it.
+  dialog.append(h("form", { id: "visit", onsubmit: act(() => visit(path.value)) }));
   visit("");
 }

@@ -15,6 +15,7 @@ export function searchRoute(search) {
   if (!search) return emptyState("search", "No search yet", "After a search, this shows the way it took to each holder.", linkButton("Search", linkTo("search")));
   const { words = [], routes = [], trace = [], files } = search.summary;
   const fruitful = trace.filter((referral) => referral.results > 0);
+  const keys = words.filter(({ word }, i) => i === 0 || fruitful.some(({ key }) => key === word));
   const rest = [
     fruitful.length > mostChains && `${count(fruitful.length - mostChains, "more holder")} answered.`,
     trace.length > fruitful.length && `${count(trace.length - fruitful.length, "other node")} had no match when asked.`,
@@ -22,7 +23,7 @@ export function searchRoute(search) {
   return h("div.card.padded.stack",
     h("div.toolbar",
       h("p.grow", h("strong", `“${search.words.join(" ")}”`), ` found ${count(files, "file")} in ${elapsed(search.summary.elapsed)}`),
-      h("p", words.map(({ word, frequency }) => h("span.tag.plain", `${word}: frequency ${frequency}`)))),
+      h("p", keys.map(({ word, frequency }) => h("span.tag.plain", `${word}: frequency ${frequency}`)))),
     fruitful.length > 0 && h("ul.chains", fruitful.slice(0, mostChains).map(chain)),
     rest && h("p.muted.small", rest),
     routes.length === 0 ? h("p.muted", "There was nobody to ask.") : table(["Route", "Hops", "Messages", "Time", "Results"], routes.map((route) =>

@@ -70,6 +70,7 @@ export function shareRow(share) {
   return h("li", { "data-key": share.path },
     h("div.row.wraps", h("span.badge", icon("folder")),
       titled(baseName(share.path), dotted(count(share.files, "file"), size(share.bytes), !share.saved && "this run only", share.path),
+        share.tags?.map((tag) => h("span.tag.plain", tag)),
         share.reason && h("span.warn", sentence(`unavailable: ${share.reason}`), " Its files return when it does.")),
       h("div.tools", button("Stop sharing", stop, "quiet small"))),
     share.skipped_count > 0 && skipped(share));
