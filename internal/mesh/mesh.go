@@ -132,6 +132,22 @@ func (m *Mesh) Lost(id protocol.NodeID) {
 	m.estimate()
 }
 
+// Unreached forgets a node to which a message could not be sent, unless it is known at
+// another address. Otherwise naming it at a false one would erase it.
+func (m *Mesh) Unreached(c protocol.Contact) {
+	var there, elsewhere bool
+	for s := range m.sightings() {
+		if s.id == c.ID {
+			there, elsewhere = there || s.addr == c.Addr, elsewhere || s.addr != c.Addr
+		}
+	}
+	if elsewhere && !there {
+		m.endRequest(c.ID)
+	} else {
+		m.Lost(c.ID)
+	}
+}
+
 // Leave tells the neighbours that this node is going, and takes no new ones.
 func (m *Mesh) Leave() {
 	m.left = true

@@ -117,6 +117,18 @@ func TestOldNewsDoesNotBringBackADeadNode(t *testing.T) {
 	}
 }
 
+func TestAFailureAtAFalseAddressDoesNotEraseAContact(t *testing.T) {
+	w := newNetwork(t, 1, Config{})
+	n, contact := w.nodes[0], w.contactAt(1)
+	n.Receive(contact, &protocol.Shuffle{})
+	for _, addr := range []netip.AddrPort{{}, netip.MustParseAddrPort("192.0.2.66:6346"), contact.Addr} {
+		n.Unreached(protocol.Contact{ID: contact.ID, Addr: addr})
+		if known := slices.Contains(slices.Collect(n.Contacts()), contact); known != (addr != contact.Addr) {
+			t.Errorf("after a failure at %v, known is %t", addr, known)
+		}
+	}
+}
+
 func TestALeavingNodeIsDroppedAndTakesNoNewLinks(t *testing.T) {
 	w := newNetwork(t, 30, Config{})
 	leaving := w.fullNode()

@@ -79,7 +79,7 @@ func (n *Node) answer(from protocol.Contact, id protocol.GUID, wire *protocol.Qu
 func (n *Node) Undelivered(to protocol.Contact, m protocol.Message) {
 	// A neighbour's end is reported as Lost.
 	if !n.mesh.IsNeighbour(to.ID) {
-		n.mesh.Lost(to.ID)
+		n.mesh.Unreached(to)
 	}
 	n.takeBack(to, m)
 }
