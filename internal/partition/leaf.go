@@ -219,6 +219,16 @@ func (l *leaf) lost(id protocol.NodeID) (linked bool) {
 	return linked
 }
 
+// abandon leaves ultrapeers that do not answer, where a sibling is there to move to.
+func (l *leaf) abandon(silent []protocol.Contact) {
+	for i := range l.links {
+		if link := &l.links[i]; len(link.others) > 0 && indexOf(silent, link.ultrapeer.ID) >= 0 {
+			l.detach(link)
+		}
+	}
+	l.review()
+}
+
 // detach leaves an ultrapeer that is still alive.
 func (l *leaf) detach(link *link) {
 	if link.linked() {

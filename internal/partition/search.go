@@ -12,6 +12,9 @@ import (
 const (
 	// stragglerWait is how long a search waits for the rest, once one ultrapeer has answered.
 	stragglerWait = time.Second
+	// silenceLimit is when a leaf that got no answer at all moves on. A link takes far longer to
+	// find out that its other end has lost power.
+	silenceLimit = 3 * time.Second
 	// nearbyWait is how long the holders of the nearest nesos have to satisfy a search.
 	nearbyWait    = 1500 * time.Millisecond
 	lookupTimeout = nesos.Patience + time.Second
@@ -123,6 +126,7 @@ func (s *Search) ask(ultrapeers []protocol.Contact, everywhere bool) {
 func (s *Search) askNearby() {
 	if ultrapeers := s.ultrapeers(); len(ultrapeers) > 0 {
 		s.ask(ultrapeers, false)
+		s.tier.host.After(silenceLimit, s.inStage(func() { s.tier.leaf.abandon(ultrapeers) }))
 	} else {
 		s.restart()
 	}

@@ -63,6 +63,19 @@ func TestEveryRoutingFindsEverythingAcrossNesoi(t *testing.T) {
 	}
 }
 
+func TestASearchOutlivesAnUltrapeerThatFallsSilent(t *testing.T) {
+	n := newNetwork(t, 13, settings(1), 3, 2)
+	first := status(n.leaves[0]).Ultrapeers[0]
+	n.Loss = 1
+	summary := n.start(n.leaves[0], n.libraries[n.leaves[1]].File(0).Name, search.ViaPartition)
+	n.Run(time.Millisecond)
+	n.Loss = 0
+	n.Run(5 * time.Second)
+	if summary.Files != 1 || status(n.leaves[0]).Ultrapeers[0] == first {
+		t.Errorf("the search gave %+v", summary)
+	}
+}
+
 func TestAFruitlessSearchEndsPromptly(t *testing.T) {
 	n := newNetwork(t, 4, settings(3), 6, 6)
 	if s := n.search(n.leaves[0], "nothing anywhere"); s.Ended != search.Exhausted || s.Elapsed > 3*time.Second || len(s.Referrals) > 0 {
