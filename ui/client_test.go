@@ -51,7 +51,7 @@ func TestCallsArriveWholeAndAreAnswered(t *testing.T) {
 		expect(string(action)+" 8", Download{ID: 8})(c.ControlDownload(ctx, 8, action))
 	}
 	expect("uploads", []Upload{})(c.Uploads(ctx))
-	expect("tune {500 9 [5 27] thesis}", Tuning{Recommended: 9})(c.Tune(ctx, TuneRequest{500, 9, []int{5, 27}, "thesis"}))
+	expect("tune {500 9 [5 27] thesis}", Tuning{Recommended: 9, Counts: []CountPrediction{}})(c.Tune(ctx, TuneRequest{500, 9, []int{5, 27}, "thesis"}))
 	expect("shares", []Share{})(c.Shares(ctx))
 	expect("add share "+dir, Share{Path: dir, Tags: []string{"a=b"}})(c.AddShare(ctx, dir, "a=b"))
 	expect("remove share "+dir, nil)(nil, c.RemoveShare(ctx, dir))

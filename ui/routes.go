@@ -20,6 +20,8 @@ func (s Services) routes() []route {
 	return []route{
 		{get, "/status", s.Node != nil, answer(s.status)},
 		{post, "/stop", s.Node != nil, acknowledge(s.stop)},
+		{get, "/metrics", s.Node != nil, s.metrics},
+		{get, "/openapi.json", true, answer(s.openAPI)},
 
 		{post, "/search", s.Searches != nil, s.search},
 		{post, "/browse", s.Browser != nil, answer(s.browse)},

@@ -146,7 +146,7 @@ type Contact struct {
 
 // BrowseRequest asks for a page of another node's files.
 type BrowseRequest struct {
-	Addr string `json:"addr"` // HOST:PORT
+	Addr string `json:"addr,omitempty"` // HOST:PORT
 	// Listing pages through the list that an earlier request fetched.
 	// With 0 the node is asked afresh.
 	Listing uint64 `json:"listing,omitempty"`

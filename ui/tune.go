@@ -68,5 +68,7 @@ func (s Services) tune(r *http.Request) (Tuning, error) {
 	if err != nil {
 		return Tuning{}, err
 	}
-	return s.Tuner.Tune(r.Context(), req)
+	tuning, err := s.Tuner.Tune(r.Context(), req)
+	tuning.Counts = orEmpty(tuning.Counts)
+	return tuning, err
 }
