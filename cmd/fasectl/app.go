@@ -29,6 +29,9 @@ func commands() []*cli.Command {
 		tuneCommand(),
 		simCommand(),
 		demoCommand(),
+		serviceCommand(),
+		completionCommand(),
+		manualCommand(),
 	}
 }
 
@@ -69,11 +72,15 @@ func prepare(commands []*cli.Command) {
 	}
 }
 
-func dispatch(ctx context.Context, app *cli.App, args []string) error {
-	root := &cli.Command{
+// rootCommand is the program as the command above all others.
+func rootCommand(app *cli.App) *cli.Command {
+	return &cli.Command{
 		Name: app.Name, Usage: app.Usage, Description: app.Description, Flags: app.Flags, Subcommands: app.Commands,
 	}
-	line, err := parseLine(root, args)
+}
+
+func dispatch(ctx context.Context, app *cli.App, args []string) error {
+	line, err := parseLine(rootCommand(app), args)
 	if err != nil {
 		return err
 	}

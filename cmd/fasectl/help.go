@@ -9,15 +9,19 @@ import (
 	"github.com/urfave/cli/v2"
 )
 
-func printHelp(w io.Writer, name string, command *cli.Command) {
-	operands := command.ArgsUsage
-	if len(command.Subcommands) > 0 {
-		operands = "COMMAND"
-		if command.Action != nil {
-			operands = "[COMMAND]"
-		}
+// operands is what follows a command's name in its usage.
+func operands(command *cli.Command) string {
+	switch {
+	case len(command.Subcommands) == 0:
+		return command.ArgsUsage
+	case command.Action == nil:
+		return "COMMAND"
 	}
-	fmt.Fprintf(w, "%s.\n\nUsage: %s [FLAGS]\n", command.Usage, strings.TrimSpace(name+" "+operands))
+	return "[COMMAND]"
+}
+
+func printHelp(w io.Writer, name string, command *cli.Command) {
+	fmt.Fprintf(w, "%s.\n\nUsage: %s [FLAGS]\n", command.Usage, strings.TrimSpace(name+" "+operands(command)))
 	if command.Description != "" {
 		fmt.Fprintf(w, "\n%s\n", command.Description)
 	}

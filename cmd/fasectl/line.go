@@ -91,7 +91,7 @@ func (l *commandLine) takeCommand(word string) error {
 		return nil
 	}
 	var known []string
-	for _, command := range l.command().Subcommands {
+	for _, command := range l.command().VisibleCommands() {
 		known = append(known, command.Name)
 	}
 	if near := nearest(word, known); near != "" {

@@ -1,0 +1,133 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"os"
+	"os/exec"
+	"strings"
+
+	"github.com/urfave/cli/v2"
+
+	"fase/internal/desktop"
+	"fase/internal/home"
+)
+
+func serviceCommand() *cli.Command {
+	return &cli.Command{
+		Name:  "service",
+		Usage: "Run the daemon whenever you are logged in",
+		Description: `The service is a systemd user unit on Linux and a launchd agent on macOS. It
+uses the saved settings. A file that you wrote or edited is left alone.`,
+		Subcommands: []*cli.Command{
+			{Name: "install", Usage: "Start the daemon now and at every login; on Linux, also add a desktop entry", Action: action(installService)},
+			{Name: "uninstall", Usage: "Stop the service and remove it; the node's own files stay", Action: action(uninstallService)},
+		},
+	}
+}
+
+func installService(in *invocation) error {
+	service, err := desktop.UserService()
+	if err != nil {
+		return err
+	}
+	if !service.Installed() && in.daemonAnswers() {
+		return fmt.Errorf("cannot install the service while another daemon runs this node: first run: %s", in.command("stop"))
+	}
+	program, err := in.program()
+	if err == nil {
+		var changes desktop.Changes
+		changes, err = service.Install(in.ctx, program)
+		in.reportChanges(changes, err)
+	}
+	if err != nil {
+		return fmt.Errorf("cannot install the service: %w", err)
+	}
+	in.say("The daemon is starting, and will at every login. Check on it with: %s", in.command("status"))
+	in.say("Read its log with: %s", service.LogCommand())
+	return nil
+}
+
+func uninstallService(in *invocation) error {
+	service, err := desktop.UserService()
+	if err != nil {
+		return err
+	}
+	changes, err := service.Uninstall(in.ctx)
+	in.reportChanges(changes, err)
+	switch {
+	case err != nil:
+		return fmt.Errorf("cannot uninstall the service: %w", err)
+	case len(changes.Removed) == 0:
+		in.say("There is nothing to remove: \"fasectl service install\" has not set up a service.")
+	default:
+		in.say("The service is gone. Your settings, shares and downloads are as they were.")
+	}
+	return nil
+}
+
+// reportChanges also tells a person what was done before a failure.
+func (in *invocation) reportChanges(changes desktop.Changes, failure error) {
+	if failure == nil && printAsJSON(in.console, changes) {
+		return
+	}
+	for _, path := range changes.Written {
+		in.say("Wrote %s", path)
+	}
+	for _, path := range changes.Removed {
+		in.say("Removed %s", path)
+	}
+	for _, path := range changes.Kept {
+		in.say("Kept your own %s", path)
+	}
+}
+
+func (in *invocation) daemonAnswers() bool {
+	if in.connect() != nil {
+		return false
+	}
+	_, err := in.daemon.Status(in.ctx)
+	return err == nil
+}
+
+// namesHome reports whether the node is another than the one in the standard folders.
+func (in *invocation) namesHome() bool {
+	return in.flags.String("home") != "" || os.Getenv(home.EnvVar) != ""
+}
+
+// program says how a service runs the same node as this command.
+func (in *invocation) program() (desktop.Program, error) {
+	path, err := lastingPath()
+	program := desktop.Program{Path: path}
+	if in.namesHome() {
+		program.Home = in.home.Dir
+		return program, err
+	}
+	for _, name := range []string{"XDG_CONFIG_HOME", "XDG_DATA_HOME", "XDG_DOWNLOAD_DIR"} {
+		if value := os.Getenv(name); value != "" {
+			program.Env = append(program.Env, name+"="+value)
+		}
+	}
+	return program, err
+}
+
+// lastingPath prefers this program's name in PATH, which may be a link that outlives upgrades.
+func lastingPath() (string, error) {
+	path, err := os.Executable()
+	if err != nil {
+		return "", err
+	}
+	if strings.Contains(path, "/go-build") {
+		return "", errors.New(`"go run" does not keep the program: install it with "go install ./cmd/fasectl", and run that`)
+	}
+	if found, err := exec.LookPath("fasectl"); err == nil && sameFile(found, path) {
+		return found, nil
+	}
+	return path, nil
+}
+
+func sameFile(a, b string) bool {
+	first, firstErr := os.Stat(a)
+	second, secondErr := os.Stat(b)
+	return firstErr == nil && secondErr == nil && os.SameFile(first, second)
+}
