@@ -1,0 +1,48 @@
+package main
+
+import (
+	"fmt"
+	"os"
+	"slices"
+)
+
+// packages builds a target, and returns the files to publish for it.
+func (s *source) packages(t target) ([]file, error) {
+	path, err := s.build(t)
+	if err != nil {
+		return nil, err
+	}
+	program, err := os.ReadFile(path)
+	if err != nil {
+		return nil, err
+	}
+	notices, err := s.notices(t)
+	if err != nil {
+		return nil, err
+	}
+	docs := slices.Concat(s.docs, []file{{name: "THIRD-PARTY.txt", data: notices}})
+
+	archive, err := s.archive(t, program, docs)
+	if err != nil || t.os != "linux" || debianArch[t.arch] == "" {
+		return []file{archive}, err
+	}
+	deb, err := s.deb(t, program, docs)
+	return []file{archive, deb}, err
+}
+
+func (s *source) archive(t target, program []byte, docs []file) (file, error) {
+	name := fmt.Sprintf("fase_%s_%s_%s", s.version, t.os, t.arch)
+	files := slices.Concat(docs, []file{{name: t.program(), data: program, executable: true}})
+	if t.os == "windows" {
+		data, err := zipped(below(name, files), s.time)
+		return file{name: name + ".zip", data: data}, err
+	}
+	files = append(files,
+		file{name: "fasectl.1", data: s.manual},
+		file{name: "completion/fasectl.bash", data: s.completions["bash"]},
+		file{name: "completion/_fasectl", data: s.completions["zsh"]},
+		file{name: "completion/fasectl.fish", data: s.completions["fish"]},
+	)
+	data, err := tarball(below(name, files), s.time)
+	return file{name: name + ".tar.gz", data: data}, err
+}
