@@ -68,7 +68,7 @@ func TestCallsArriveWholeAndAreAnswered(t *testing.T) {
 	expect("check 3", SavedSearch{ID: 3})(c.CheckSavedSearch(ctx, 3))
 	expect("unsave 3", nil)(nil, c.RemoveSavedSearch(ctx, 3))
 	expect("spectrum", Spectrum{Frequencies: 4, Nodes: []SpectrumNode{}})(c.Spectrum(ctx))
-	expect("folders", FolderList{Path: dir})(c.Folders(ctx, dir))
+	expect("folders", FolderList{Path: dir, Folders: []Folder{}, Places: []Folder{}})(c.Folders(ctx, dir))
 	expect("sign in", SignIn{URL: "u"})(c.NewSignIn(ctx))
 	expect("sign out", nil)(nil, c.SignOut(ctx))
 	expect("settings", []Setting{})(c.Settings(ctx))

@@ -43,5 +43,7 @@ func (c *Client) Folders(ctx context.Context, path string) (FolderList, error) {
 }
 
 func (s Services) folders(r *http.Request) (FolderList, error) {
-	return s.Disk.Folders(r.Context(), r.URL.Query().Get("path"))
+	list, err := s.Disk.Folders(r.Context(), r.URL.Query().Get("path"))
+	list.Folders, list.Places = orEmpty(list.Folders), orEmpty(list.Places)
+	return list, err
 }

@@ -94,7 +94,8 @@ func (s Services) linkMetrics(ctx context.Context, e *exposition) error {
 			counts[peer.Kind]++
 		}
 	}
-	countBy(e, "fase_links", "Open links, by the kind of peer.", "kind", counts, PeerFASE, PeerUltrapeer, PeerLeaf)
+	countBy(e, "fase_links", "Open links, by the kind of peer.", "kind", counts, PeerFASE, PeerUltrapeer, PeerLeaf,
+		PeerCategoryUltrapeer, PeerCategoryLeaf, PeerSibling, PeerExternal)
 	return err
 }
 

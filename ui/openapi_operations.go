@@ -15,7 +15,7 @@ func typeOf[T any]() reflect.Type { return reflect.TypeFor[T]() }
 
 // operations has an entry for each route. A test holds them against what the routes do.
 func operations() map[string]operation {
-	download := typeOf[Download]()
+	download, saved := typeOf[Download](), typeOf[SavedSearch]()
 	return map[string]operation{
 		"GET /status":       {id: "getStatus", summary: "Describe the node", answers: typeOf[Status]()},
 		"POST /stop":        {id: "stop", summary: "Shut the daemon down"},
@@ -25,6 +25,12 @@ func operations() map[string]operation {
 		"POST /search": {id: "search", summary: "Search; each line of the answer is an event, and a summary ends it",
 			takes: typeOf[SearchRequest](), answers: typeOf[searchEvent](), media: "application/x-ndjson"},
 		"POST /browse": {id: "browse", summary: "List another node's files; give addr or listing", takes: typeOf[BrowseRequest](), answers: typeOf[BrowsePage]()},
+
+		"GET /saved":             {id: "listSavedSearches", summary: "List the saved searches, without their matches", answers: typeOf[savedSearchList]()},
+		"POST /saved":            {id: "saveSearch", summary: "Save a search, or change its bounds", takes: typeOf[SaveSearchRequest](), answers: saved},
+		"GET /saved/{id}":        {id: "getSavedSearch", summary: "Describe a saved search, with its matches", answers: saved},
+		"DELETE /saved/{id}":     {id: "removeSavedSearch", summary: "Forget a saved search"},
+		"POST /saved/{id}/check": {id: "checkSavedSearch", summary: "Have a saved search run soon", answers: saved},
 
 		"GET /downloads":              {id: "listDownloads", summary: "List the downloads", answers: typeOf[downloadList]()},
 		"POST /downloads":             {id: "addDownloads", summary: "Queue files; give one of number, folder and link", takes: typeOf[DownloadRequest](), answers: typeOf[downloadList]()},
@@ -40,6 +46,7 @@ func operations() map[string]operation {
 		"POST /shares":   {id: "addShare", summary: "Share a folder", takes: typeOf[shareBody](), answers: typeOf[Share]()},
 		"DELETE /shares": {id: "removeShare", summary: "Stop sharing a folder", query: "path"},
 		"GET /files":     {id: "listFiles", summary: "List the files on offer", query: "[share] [folder] [filter] [offset] [limit]", answers: typeOf[FilesPage]()},
+		"GET /folders":   {id: "listFolders", summary: "List the folders in one on the daemon's machine", query: "[path]", answers: typeOf[FolderList]()},
 
 		"GET /peers":     {id: "listPeers", summary: "List the peers and the blocked addresses", answers: typeOf[PeerList]()},
 		"POST /peers":    {id: "addPeer", summary: "Save a peer, and start connecting to it", takes: typeOf[addrBody]()},
@@ -51,5 +58,9 @@ func operations() map[string]operation {
 		"GET /config/{name}": {id: "getSetting", summary: "Describe a setting", answers: typeOf[Setting]()},
 		"PUT /config/{name}": {id: "setSetting", summary: "Change a setting", takes: typeOf[valueBody](), answers: typeOf[Setting]()},
 		"POST /tune":         {id: "tune", summary: "Predict what each frequency count would cost", takes: typeOf[TuneRequest](), answers: typeOf[Tuning]()},
+		"GET /spectrum":      {id: "getSpectrum", summary: "Describe the FASE network as the node sees it", answers: typeOf[Spectrum]()},
+
+		"POST /sign-ins":   {id: "newSignIn", summary: "Make a link that opens the web page signed in", answers: typeOf[SignIn]()},
+		"DELETE /sign-ins": {id: "signOut", summary: "Sign every browser out"},
 	}
 }
