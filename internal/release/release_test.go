@@ -95,7 +95,7 @@ func TestTheDebRunsTheDemo(t *testing.T) {
 		t.Errorf("built with %v, %v", info, err)
 	}
 	version := strings.Fields(runIn(t, root, program, "--version"))[1]
-	if got := runIn(t, dist, "dpkg-deb", "--show", only(t, dist, "*.deb")); got != "fase\t"+debianVersion(version)+"\n" {
+	if got := runIn(t, dist, "dpkg-deb", "--show", only(t, dist, "*.deb")); version == "dev" || got != "fase\t"+debianVersion(version)+"\n" {
 		t.Errorf("the package is %q, and the program %s", got, version)
 	}
 	runDemo(t, program)

@@ -49,7 +49,8 @@ func (t target) program() string {
 
 func (s *source) build(t target) (path string, err error) {
 	path = filepath.Join(s.work, t.os+"_"+t.arch, t.program())
-	_, err = s.output(t, "go", "build", "-trimpath", "-ldflags=-s -w", "-o", path, mainPackage)
+	// The version comes from the VCS stamp, which GOFLAGS may have turned off.
+	_, err = s.output(t, "go", "build", "-buildvcs=true", "-trimpath", "-ldflags=-s -w", "-o", path, mainPackage)
 	return path, err
 }
 
