@@ -30,6 +30,7 @@ func commands() []*cli.Command {
 		simCommand(),
 		demoCommand(),
 		serviceCommand(),
+		launchCommand(),
 		completionCommand(),
 		manualCommand(),
 	}
