@@ -66,7 +66,15 @@ func shown(t *testing.T, client *ui.Client) any {
 	}
 	downloads, err := client.Downloads(t.Context())
 	check(t, err)
-	all := map[string]any{"node": status.Node, "shares": shares, "files": page.Files, "downloads": downloads}
+	searches, err := client.SavedSearches(t.Context())
+	check(t, err)
+	for i, listed := range searches {
+		s, err := client.SavedSearch(t.Context(), listed.ID)
+		check(t, err)
+		s.Checked, s.Next, s.Checking, s.Reason = time.Time{}, time.Time{}, false, ""
+		searches[i] = s
+	}
+	all := map[string]any{"node": status.Node, "shares": shares, "files": page.Files, "downloads": downloads, "searches": searches}
 	if len(status.Warnings) > 0 {
 		t.Errorf("the daemon warns: %q", status.Warnings)
 	}

@@ -17,6 +17,7 @@ import (
 
 	"go.etcd.io/bbolt"
 
+	"fase/internal/daemon/daemontest"
 	"fase/internal/settings"
 	"fase/internal/testenv"
 	"fase/protocol"
@@ -42,7 +43,7 @@ func TestWriteHome(t *testing.T) {
 	d = startKeptHome(t)
 	contents := map[string]any{"shown": shown(t, d.Client())}
 	check(t, d.Close())
-	addAddresses(t)
+	addRecords(t)
 	contents["stored"] = stored(t)
 	text, err := json.MarshalIndent(contents, "", "\t")
 	check(t, err)
@@ -85,16 +86,37 @@ func fillHome(t *testing.T, client *ui.Client) {
 	awaitDownload(t, client, 2, "a block has arrived", func(d ui.Download) bool { return d.Received > 80_000 })
 	_, err = client.ControlDownload(ctx, 2, ui.Pause)
 	check(t, err)
+	saveSearches(t, client, holder)
+}
+
+// saveSearches leaves one that has found a file, and one that would download what it found.
+func saveSearches(t *testing.T, client *ui.Client, holder *daemontest.Node) {
+	ctx, addr := t.Context(), holder.ListenAddr().String()
+	check(t, client.AddPeer(ctx, addr))
+	testenv.Eventually(t, "the holder answers", func() bool {
+		results, _ := daemontest.Search(t, client, ui.SearchRequest{Words: []string{"finished"}})
+		return len(results) > 0
+	})
+	search, err := client.SaveSearch(ctx, ui.SaveSearchRequest{Query: "finished"})
+	check(t, err)
+	testenv.Eventually(t, "the saved search has a match", func() bool {
+		search, err = client.SavedSearch(ctx, search.ID)
+		check(t, err)
+		return search.Found > 0
+	})
+	_, err = client.SaveSearch(ctx, ui.SaveSearchRequest{Query: "egret type=audio", Download: true, MaxFiles: 3, MaxBytes: 1e6})
+	check(t, errors.Join(err, client.RemovePeer(ctx, addr)))
 }
 
 func padded(text string, size int) string { return text + strings.Repeat("\x00", size-len(text)) }
 
-// addAddresses saves peers behind the daemon's back, since it would dial them.
-func addAddresses(t *testing.T) {
+// addRecords saves peers behind the daemon's back, since it would dial them, and a browser.
+func addRecords(t *testing.T) {
 	saved, err := settings.Open(keptHome)
 	check(t, err)
 	check(t, saved.Add("peers", "192.0.2.7:6346"))
 	withDatabase(t, func(db *storage.DB) {
+		check(t, db.ReplaceBrowsers([]storage.Browser{{Key: "EXAMPLE", API: "127.0.0.1:7346", SignedIn: time.Now()}}))
 		check(t, db.RememberPeers(
 			storage.Peer{Addr: netip.MustParseAddrPort("192.0.2.8:6346"), ID: protocol.NodeID{1, 2, 3}, Kind: storage.PeerFASE, LastSeen: time.Now()},
 			storage.Peer{Addr: netip.MustParseAddrPort("[2001:db8::9]:6346"), Kind: storage.PeerGnutella, LastSeen: time.Now().Add(-time.Hour)},
