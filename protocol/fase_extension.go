@@ -55,6 +55,14 @@ const (
 	selectNesosNotice   = 97
 	selectNesosDivision = 98
 	selectNesosQuery    = 99
+
+	selectRingHello    = 128
+	selectRingView     = 129
+	selectRingFind     = 130
+	selectRingRegister = 131
+	selectRingReply    = 132
+	selectRingInvite   = 133
+	selectRingMoved    = 134
 )
 
 var extensions = map[uint16]func() Extension{
@@ -97,6 +105,14 @@ var extensions = map[uint16]func() Extension{
 	selectNesosNotice:   func() Extension { return new(NesosNotice) },
 	selectNesosDivision: func() Extension { return new(NesosDivision) },
 	selectNesosQuery:    func() Extension { return new(NesosQuery) },
+
+	selectRingHello:    func() Extension { return new(RingHello) },
+	selectRingView:     func() Extension { return new(RingView) },
+	selectRingFind:     func() Extension { return new(RingFind) },
+	selectRingRegister: func() Extension { return new(RingRegister) },
+	selectRingReply:    func() Extension { return new(RingReply) },
+	selectRingInvite:   func() Extension { return new(RingInvite) },
+	selectRingMoved:    func() Extension { return new(RingMoved) },
 }
 
 // Extension is one of FASE's own vendor messages. Like a Body, it must not change once sent.

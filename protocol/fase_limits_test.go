@@ -40,6 +40,10 @@ func TestExtensionLimits(t *testing.T) {
 		{2048, func(n int) Extension { return &Check{Pointers: make([]PointerID, n)} }},
 		{2048, func(n int) Extension { return &CheckReply{Missing: make([]PointerID, n)} }},
 		{2048, func(n int) Extension { return &CheckReply{Taken: make([]PointerID, n)} }},
+		{256, func(n int) Extension { return &RingHello{Crowded: make([]RingCrowd, n)} }},
+		{16, func(n int) Extension { return &RingView{Successors: make([]Contact, n)} }},
+		{2048, func(n int) Extension { return &RingRegister{Add: make([]RingKey, n)} }},
+		{64, func(n int) Extension { return &RingReply{Holders: make([]Contact, n)} }},
 	} {
 		t.Run(fmt.Sprintf("%d %T", i, c.with(0)), func(t *testing.T) {
 			atLimit := Extend(c.with(c.limit))

@@ -98,6 +98,25 @@ func pinnedExtensions(t fataler) []pinnedExtension {
 		{52, &HolderCheck{}, ""},
 		{53, &HolderStatus{Generation: 7}, "0807"},
 		{54, &Stale{Holder: openNode.ID}, "0a10" + strings.Repeat("aa", 16)},
+		{
+			128, &RingHello{Entries: []RingEntries{{1, []Contact{openNode}}}, Crowded: []RingCrowd{{300, time.Minute}}, Inherit: true, Stranded: true},
+			"0a1e 0801 12" + openHex + "1205 08ac02 103c 1801 2001",
+		},
+		{
+			129, &RingView{Ring: 1, Predecessors: []Contact{openNode}, Successors: []Contact{sixNode}, Ask: true, Gone: true},
+			"0801 12" + openHex + "1a" + sixHex + "2001 2801",
+		},
+		{130, &RingFind{Request: 7, Ring: 1, Key: 1 << 63, Field: 2, Value: 3}, "0807 1001 18 80808080808080808001 2002 2803"},
+		{
+			131, &RingRegister{Request: 7, Ring: 1, Field: 2, Add: []RingKey{3}, Withdraw: []RingKey{4}, Relay: &openNode},
+			"0807 1001 1802 2208 0300000000000000 2a08 0400000000000000 32" + openHex,
+		},
+		{
+			132, &RingReply{Request: 7, View: &RingView{}, Fingers: []Contact{sixNode}, Holders: []Contact{hiddenNode}, Entries: []Contact{openNode}, Crowded: []RingKey{3}},
+			"0807 1200 1a" + sixHex + "22" + hiddenHex + "2a" + openHex + "3208 0300000000000000",
+		},
+		{133, &RingInvite{Ring: 1, Uptime: time.Minute, Found: true}, "0801 103c 1801"},
+		{134, &RingMoved{Ring: 1, After: 300}, "0801 10ac02"},
 	}...)
 }
 
