@@ -122,9 +122,11 @@ type Through string
 
 // The ways to know of a holder.
 const (
-	ThroughPointer   Through = "pointer" // or a backup of one
-	ThroughVisit     Through = "visit"   // a walker came to the holder itself
-	ThroughNeighbour Through = "neighbour"
+	ThroughPointer      Through = "pointer" // or a backup of one
+	ThroughVisit        Through = "visit"   // a walker came to the holder itself
+	ThroughNeighbour    Through = "neighbour"
+	ThroughRegistration Through = "registration" // on a keyword ring
+	ThroughPreference   Through = "preference"   // it answered the same search before
 )
 
 // Referral records that a node named a holder to the searcher.

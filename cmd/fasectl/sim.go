@@ -39,6 +39,7 @@ sends nothing. The same flags always give the same output.
 			simPartitionCommand(),
 			simNesosCommand(),
 			simWordsCommand(),
+			simRingCommand(),
 		},
 	}
 }

@@ -29,6 +29,8 @@ func (d *Daemon) openNode() error {
 		Pushed: d.answerPush,
 	})
 	d.joinGnutella()
+	d.restorePreferences()
+	d.spawn(d.keepPreferences)
 	d.spawn(func(ctx context.Context) error {
 		d.loop.run(ctx)
 		hosts := d.knownHosts()
@@ -49,6 +51,7 @@ func (d *Daemon) openNode() error {
 func nodeConfig(s settings.Settings) node.Config {
 	config := node.Preset(s.Preset)
 	config.Frequency.Replicas, config.Frequency.Walkers = s.Replicas, s.Walkers
+	config.Rings = true
 	config.Tier = tierConfig(s)
 	if s.Frequencies != settings.Auto {
 		config.Mesh.Frequencies = s.Frequencies

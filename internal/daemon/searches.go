@@ -137,9 +137,14 @@ func describeSummary(s search.Summary) ui.Summary {
 			Holder:  ui.Contact{Node: r.Holder.ID.String(), Addr: describeAddress(r.Holder)},
 			NamedBy: ui.Contact{Node: r.Referrer.ID.String(), Addr: describeAddress(r.Referrer)},
 		}
-		if r.Neighbour {
+		switch {
+		case r.Neighbour:
 			referral.Through = ui.ThroughNeighbour
-		} else if r.Referrer.ID == r.Holder.ID {
+		case r.Preferred:
+			referral.Through = ui.ThroughPreference
+		case r.Via == search.ViaRing:
+			referral.Through = ui.ThroughRegistration
+		case r.Referrer.ID == r.Holder.ID:
 			referral.Through = ui.ThroughVisit
 		}
 		described.Trace = append(described.Trace, referral)

@@ -4,6 +4,7 @@ import (
 	"net/netip"
 	"slices"
 
+	"fase/internal/ring"
 	scope "fase/internal/transport/address"
 	"fase/protocol"
 )
@@ -102,6 +103,7 @@ func (n *Node) moveTo(addr netip.AddrPort) {
 
 func (n *Node) selfChanged() {
 	n.mesh.Announce()
+	n.tellRings((*ring.Rings).NetworkChanged)
 	n.tier.SelfChanged()
 	n.engine.NetworkChanged()
 }

@@ -18,6 +18,8 @@ type Config struct {
 	Tier          partition.Config
 	// Ultrapeer has the node serve a category even if it is no ultrapeer in plain Gnutella.
 	Ultrapeer bool
+	// Rings has the node take part in the keyword rings, and keep preference lists.
+	Rings bool
 }
 
 // The names of the presets.

@@ -11,6 +11,7 @@ import (
 	"fase/frequency"
 	"fase/internal/mesh"
 	"fase/internal/partition"
+	"fase/internal/ring"
 	"fase/internal/search"
 	"fase/monitor"
 	"fase/protocol"
@@ -82,6 +83,7 @@ type Node struct {
 	monitor *monitor.Monitor
 	planner *search.Planner
 	tier    *partition.Tier
+	rings   *ring.Rings
 	layers  []layer
 	// hosts counts the layers' hosts, and kept says which of them keep each link.
 	hosts int
@@ -113,6 +115,9 @@ func New(o Options) *Node {
 	n.planner = search.NewPlanner(host, o.Rand)
 	n.planner.AddRoute(search.FASERoute{Engine: n.engine, Members: n.mesh})
 	n.joinTier(o.Config)
+	if o.Config.Rings {
+		n.joinRings()
+	}
 	n.tick()
 	return n
 }
@@ -123,7 +128,7 @@ func (n *Node) backUp(c *frequency.Copy, visited protocol.Trail) {
 	}
 }
 
-// Configure applies new settings. The check interval stays as it was.
+// Configure applies new settings. The check interval and the rings stay as they were.
 func (n *Node) Configure(config Config) {
 	n.engine.Configure(config.Frequency)
 	n.mesh.Configure(config.Mesh)
@@ -133,6 +138,7 @@ func (n *Node) Configure(config Config) {
 // LibraryChanged must be called after what the node shares has changed.
 func (n *Node) LibraryChanged() {
 	n.engine.KeysChanged()
+	n.tellRings((*ring.Rings).FieldsChanged)
 	n.tier.KeysChanged()
 	if n.gnutella != nil {
 		n.gnutella.libraryChanged()
@@ -148,6 +154,7 @@ func (n *Node) Leave() {
 		n.monitor.Leave()
 	}
 	n.tier.Volunteer(false)
+	n.tellRings((*ring.Rings).Leave)
 	n.mesh.Leave()
 	if n.gnutella != nil {
 		n.gnutella.Close()

@@ -41,7 +41,7 @@ func mayBeRelayed(m protocol.Message) bool {
 	case *protocol.Extended:
 		switch body.Extension.(type) {
 		case *protocol.Answered, *protocol.Report, *protocol.Verdict, *protocol.Placed,
-			*protocol.HolderCheck, *protocol.HolderStatus, *protocol.Stale:
+			*protocol.HolderCheck, *protocol.HolderStatus, *protocol.Stale, *protocol.RingMoved:
 			return true
 		}
 	}

@@ -1,6 +1,10 @@
 package node
 
-import "time"
+import (
+	"time"
+
+	"fase/internal/ring"
+)
 
 const (
 	tickInterval = time.Minute
@@ -34,6 +38,7 @@ func (n *Node) meshChanged() {
 		n.checkReachability()
 	}
 	n.updateRelay()
+	n.tellRings((*ring.Rings).NetworkChanged)
 	n.tier.MeshChanged()
 	if n.gnutella != nil {
 		n.gnutella.announceRole()

@@ -117,7 +117,7 @@ func (s *Search) settle(h *holder, state holderState) {
 // complain tells the node that named a useless holder, so that it can check its pointer.
 func (s *Search) complain(h *holder) {
 	r := h.referral
-	if r.Via != ViaFASE || r.Neighbour || r.Referrer.ID == r.Holder.ID || s.complaints == maxComplaints {
+	if r.Via != ViaFASE || r.Neighbour || r.Preferred || r.Referrer.ID == r.Holder.ID || s.complaints == maxComplaints {
 		return
 	}
 	s.complaints++

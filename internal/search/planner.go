@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"fase/internal/ring"
 	"fase/protocol"
 )
 
@@ -53,6 +54,8 @@ type Planner struct {
 	rand     *rand.Rand
 	routes   []Route
 	searches map[protocol.GUID]*Search
+	// preferences may be nil.
+	preferences *ring.Preferences
 }
 
 // NewPlanner returns a planner without routes.

@@ -43,6 +43,8 @@ type Referral struct {
 	Referrer protocol.Contact
 	// Neighbour says that nobody named the holder: it was asked as the searcher's neighbour.
 	Neighbour bool
+	// Preferred says that it was asked because it answered the same search before.
+	Preferred bool
 	// Key is what the holder was found under, if it was.
 	Key  string
 	Hops int

@@ -19,6 +19,8 @@ type Search struct {
 	id      protocol.GUID
 	started time.Time
 	runs    []*routeRun
+	// reserve is FASE while it waits to see whether the rings answer.
+	reserve Route
 	ended   bool
 
 	files  map[protocol.SHA1]bool
@@ -67,19 +69,31 @@ func (s *Search) start() {
 	// The placeholder keeps a route that is exhausted at once from ending the search early.
 	s.asking++
 	for _, route := range s.planner.routes {
-		if s.ended || !s.request.allows(route.Via()) {
-			continue
-		}
-		r := &routeRun{via: route.Via()}
-		s.runs = append(s.runs, r)
-		if r.run = route.Start(s); r.run == nil {
-			s.runs = s.runs[:len(s.runs)-1]
-		} else if s.ended {
-			r.run.Stop()
+		if route.Via() == ViaFASE && s.Query().FieldsAlone() {
+			s.reserve = route
+		} else {
+			s.startRoute(route)
 		}
 	}
+	if !s.isRunning(ViaRing) {
+		s.startReserve()
+	}
+	s.referPreferred()
 	s.asking--
 	s.advance()
+}
+
+func (s *Search) startRoute(route Route) {
+	if s.ended || !s.request.allows(route.Via()) {
+		return
+	}
+	r := &routeRun{via: route.Via()}
+	s.runs = append(s.runs, r)
+	if r.run = route.Start(s); r.run == nil {
+		s.runs = s.runs[:len(s.runs)-1]
+	} else if s.ended {
+		r.run.Stop()
+	}
 }
 
 func (s *Search) runOf(via Via) *routeRun {
@@ -162,5 +176,6 @@ func (s *Search) end(why Ending) {
 	for _, h := range s.referred[:s.next] {
 		summary.Referrals = append(summary.Referrals, h.referral)
 	}
+	s.notePreferred()
 	s.request.Done(summary)
 }

@@ -1,0 +1,116 @@
+package ring
+
+import (
+	"slices"
+	"time"
+
+	"fase/internal/ring/chord"
+	"fase/protocol"
+)
+
+// A field gets its own ring once its super node has had this much of either.
+const (
+	RegistrationThreshold = 128
+	QueryThreshold        = 32
+)
+
+const (
+	// A ring is kept at minMembers, and grows under load to about maxMembers. A holder of
+	// many values must contact every member, which is why it grows no further.
+	minMembers, maxMembers = 8, 128
+	// A member with more than this on its own arc has it split.
+	holdersPerMember, fieldsPerSuperNode = 256, 16
+
+	maxFieldRings = 8
+	// A node that has been up for long is likely to stay. A young network asks for less.
+	reliableUptime = 10 * time.Minute
+
+	firstRecruitWait, longestRecruitWait = 4 * time.Second, 10 * time.Minute
+)
+
+// recruiter paces a member's invitations.
+type recruiter struct {
+	next time.Time
+	wait time.Duration
+}
+
+// noteDemand has a ring founded for a field that keeps this super node busy.
+func (r *Rings) noteDemand(m *membership, field Key, queries int) {
+	d := r.store.demands[field]
+	if m.ring != Super || d == nil || !m.table.View().Arc().Contains(field) {
+		return
+	}
+	d.queries += queries
+	if d.registrations < RegistrationThreshold && d.queries < QueryThreshold || r.now() < d.nextInvite || len(r.directory(Super, field)) > 0 {
+		return
+	}
+	d.nextInvite = r.now().add(2 * firstRecruitWait)
+	r.someProviders(func(providers []protocol.Contact) {
+		r.host.Send(providers[0], &protocol.RingInvite{Ring: field, Uptime: r.uptimeWanted(), Found: true})
+	})
+}
+
+// someProviders calls done with those around a random point of the provider ring, if it finds any.
+func (r *Rings) someProviders(done func([]protocol.Contact)) {
+	r.reach(question{ring: Providers, key: Key(r.rand.Uint64())}, func(a answer) {
+		if a.reached {
+			providers := chord.Contacts(a.owner.Members())
+			done(sample(r.rand, providers, len(providers)))
+		}
+	})
+}
+
+func (r *Rings) uptime() time.Duration { return r.host.Now().Sub(r.started) }
+
+func (r *Rings) uptimeWanted() time.Duration { return min(r.uptime()/2, reliableUptime) }
+
+// grow invites a provider if the ring is too small, or this member has too much to do.
+func (r *Rings) grow(m *membership) {
+	now := r.host.Now()
+	if m.ring == Providers || now.Before(m.recruiter.next) {
+		return
+	}
+	view := m.table.View()
+	arc := view.Arc()
+	holders, fields := r.store.within(m.ring, arc)
+	overloaded := fields > fieldsPerSuperNode || m.ring != Super && len(holders) > holdersPerMember
+	switch size := view.Size(); {
+	case size < minMembers && len(holders) > 0:
+		r.invite(m, 1, nil)
+	case size < maxMembers && overloaded:
+		r.invite(m, 1, &arc)
+	}
+}
+
+// invite asks up to n providers to join. Given an arc, it asks only those whose place is on it.
+func (r *Rings) invite(m *membership, n int, arc *chord.Arc) {
+	wait := min(max(m.recruiter.wait*5/4, firstRecruitWait), longestRecruitWait)
+	m.recruiter = recruiter{next: r.host.Now().Add(wait), wait: wait}
+	r.host.After(wait, func() { r.reviewSoon(m) })
+	r.someProviders(func(providers []protocol.Contact) {
+		providers = slices.DeleteFunc(providers, func(c protocol.Contact) bool {
+			return m.table.Lists(c.ID) || arc != nil && !arc.Contains(chord.MemberOf(m.ring, c).Place)
+		})
+		for _, c := range providers[:min(n, len(providers))] {
+			r.host.Send(c, &protocol.RingInvite{Ring: m.ring, Uptime: r.uptimeWanted()})
+		}
+	})
+}
+
+func (r *Rings) onInvite(from protocol.Contact, invite *protocol.RingInvite) {
+	if r.serving(Providers) == nil || r.memberships[invite.Ring] != nil || r.uptime() < invite.Uptime {
+		return
+	}
+	switch {
+	case invite.Ring != Super && !r.hasSpareCapacity():
+	case invite.Found:
+		r.join(invite.Ring, nil)
+	default:
+		r.join(invite.Ring, []protocol.Contact{from})
+	}
+}
+
+func (r *Rings) hasSpareCapacity() bool {
+	fieldRings := slices.DeleteFunc(r.Memberships(), func(ring Key) bool { return ring <= Super })
+	return len(fieldRings) < maxFieldRings && r.store.total < maxStored/2
+}
