@@ -25,7 +25,8 @@ var pageTypes = map[string]string{
 // These travel between the page and the daemon that it came from, and are no part of the API.
 type (
 	codeBody struct {
-		Code string `json:"code"`
+		Code  string `json:"code"`
+		Token string `json:"token"`
 	}
 	keyBody struct {
 		Key string `json:"key"`
@@ -72,6 +73,6 @@ func (o Options) redeem(r *http.Request) (keyBody, error) {
 	if err != nil {
 		return keyBody{}, err
 	}
-	key, err := o.Browsers.Redeem(body.Code)
+	key, err := o.Browsers.Redeem(body.Code, body.Token)
 	return keyBody{key}, err
 }

@@ -20,8 +20,9 @@ type SignIn struct {
 
 // Browsers is how the web page gets and shows its credentials.
 type Browsers interface {
-	// Redeem spends the code of a SignIn, which follows "#code=" in its URL, and returns a lasting key.
-	Redeem(code string) (key string, err error)
+	// Redeem spends the code of a SignIn, which follows "#code=" in its URL, and returns a
+	// lasting key. A browser that has signed in before gives its token, and keeps its key.
+	Redeem(code, token string) (key string, err error)
 	// Challenge returns the text from which a key makes its token for this run of the daemon.
 	Challenge() string
 	// Admits reports whether a token is that of a browser which has signed in.

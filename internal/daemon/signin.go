@@ -20,8 +20,8 @@ func (s signInService) NewSignIn(context.Context) (ui.SignIn, error) {
 
 func (s signInService) SignOut(context.Context) error { return s.SignOutAll() }
 
-func (s signInService) Redeem(code string) (string, error) {
-	key, err := s.Browsers.Redeem(code)
+func (s signInService) Redeem(code, token string) (string, error) {
+	key, err := s.Browsers.Redeem(code, token)
 	if errors.Is(err, signin.ErrBadCode) {
 		err = ui.Errorf(ui.CodeUnauthorized, "%v", err)
 	}

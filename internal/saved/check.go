@@ -84,7 +84,7 @@ func (s *Searches) check(ctx context.Context, id uint64, text string) {
 	})
 }
 
-// byFile groups the results that have a hash and really match. The files with most sources come first.
+// byFile groups the results that have a hash and no word misspelt. The files with most sources come first.
 func byFile(results []search.Result) (files [][]search.Result) {
 	for _, r := range results {
 		if r.File.SHA1.IsZero() || r.Fit < wordmatch.Begun {
@@ -108,7 +108,7 @@ func (s *Searches) absorb(entry *Search, query search.Query, files [][]search.Re
 		}
 	})
 	for _, file := range files {
-		if err == nil && isExpected(query, file[0].File.Name) {
+		if err == nil && file[0].Fit == wordmatch.Exact && isExpected(query, file[0].File.Name) {
 			err = s.take(entry, file)
 		}
 	}

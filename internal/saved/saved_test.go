@@ -157,6 +157,7 @@ func TestDoubtfulFilesAreNotDownloaded(t *testing.T) {
 		w.offer("mine.mp3", 5, wordmatch.Exact)
 		w.offer("heron.mp3.exe", 5, wordmatch.Exact)
 		w.offer("herron.mp3", 5, wordmatch.Misspelt)
+		w.offer("heronry.mp3", 5, wordmatch.Begun)
 		w.offer("sizeless.mp3", 0, wordmatch.Exact)
 		w.offer("heron.deb", 5, wordmatch.Exact)
 		w.add("heron", 10, 100)

@@ -71,8 +71,9 @@ func (b *Browsers) NewCode() string {
 	return c.text
 }
 
-// Redeem spends a code, and returns the browser's key.
-func (b *Browsers) Redeem(text string) (key string, err error) {
+// Redeem spends a code, and returns the browser's key. If its token is still good, the key
+// is renewed, so that signing in often pushes no other browser out.
+func (b *Browsers) Redeem(text, token string) (key string, err error) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	i := slices.IndexFunc(b.codes, func(c code) bool { return equal(c.text, text) && time.Now().Before(c.expires) })
@@ -81,7 +82,11 @@ func (b *Browsers) Redeem(text string) (key string, err error) {
 	}
 	b.codes = slices.Delete(b.codes, i, i+1)
 	browser := storage.Browser{Key: rand.Text(), API: b.api, SignedIn: time.Now()}
-	if err := b.replace(append(latest(b.known, maxBrowsers-1), browser)); err != nil {
+	others := slices.Clone(b.known)
+	if i := b.find(token); i >= 0 {
+		browser.Key, others = b.known[i].Key, slices.Delete(others, i, i+1)
+	}
+	if err := b.replace(append(latest(others, maxBrowsers-1), browser)); err != nil {
 		return "", err
 	}
 	return browser.Key, nil
@@ -95,7 +100,11 @@ func (b *Browsers) Challenge() string { return b.challenge }
 func (b *Browsers) Admits(token string) bool {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	return slices.ContainsFunc(b.known, func(k storage.Browser) bool {
+	return b.find(token) >= 0
+}
+
+func (b *Browsers) find(token string) int {
+	return slices.IndexFunc(b.known, func(k storage.Browser) bool {
 		return k.API == b.api && time.Since(k.SignedIn) < keyLife && (equal(token, proof(k.Key, b.challenge)) || equal(token, k.Key))
 	})
 }

@@ -33,7 +33,7 @@ func open(t *testing.T, store *storage.DB, api string) *Browsers {
 
 func signIn(t *testing.T, b *Browsers) (key string) {
 	t.Helper()
-	key, err := b.Redeem(b.NewCode())
+	key, err := b.Redeem(b.NewCode(), "")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -44,12 +44,12 @@ func TestACodeWorksOnceAndBriefly(t *testing.T) {
 	synctest.Test(t, func(t *testing.T) {
 		b := open(t, newStore(t), api)
 		used, late := b.NewCode(), b.NewCode()
-		if _, err := b.Redeem(used); err != nil {
+		if _, err := b.Redeem(used, ""); err != nil {
 			t.Fatal(err)
 		}
 		refuse := func(code string) {
 			t.Helper()
-			if _, err := b.Redeem(code); !errors.Is(err, ErrBadCode) || b.Admits(code) {
+			if _, err := b.Redeem(code, ""); !errors.Is(err, ErrBadCode) || b.Admits(code) {
 				t.Errorf("code %q: got %v", code, err)
 			}
 		}
@@ -74,6 +74,18 @@ func TestAKeyOutlivesARestartButItsProofDoesNot(t *testing.T) {
 	}
 	if moved := open(t, store, "127.0.0.1:7003"); moved.Admits(proof(key, moved.Challenge())) {
 		t.Error("the key holds at another address")
+	}
+}
+
+func TestSigningInAgainKeepsTheKeyButNeedsACode(t *testing.T) {
+	b := open(t, newStore(t), api)
+	key := signIn(t, b)
+	token := proof(key, b.Challenge())
+	if again, err := b.Redeem(b.NewCode(), token); err != nil || again != key || len(b.known) != 1 {
+		t.Errorf("got another key, or %v", err)
+	}
+	if _, err := b.Redeem("", token); !errors.Is(err, ErrBadCode) {
+		t.Errorf("got %v", err)
 	}
 }
 

@@ -33,7 +33,7 @@ func TestSigningInLastsAndStaysWithItsPort(t *testing.T) {
 		b.excuse("status of 409") // while the daemon is stopping
 		me.SetFlag("api", me.APIAddr())
 		me.Stop()
-		b.see(".notice", "not answering")
+		b.inspect("offline", ".notice", "not answering")
 		me.Restart()
 		b.see("#pulse", "No peers")
 

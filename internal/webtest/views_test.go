@@ -34,11 +34,12 @@ func startVillage(t *testing.T) (me *daemontest.Node, others []*daemontest.Node)
 				files[name] = strings.Repeat(name[:8], kib<<7)
 			}
 		}
-		others = append(others, daemontest.Start(t, daemontest.Options{
-			Files: files, Peers: others[:min(i, 1)], Settings: map[string]string{"frequencies": "8", "upload_limit": "300kB"},
-		}))
+		settings := map[string]string{"frequencies": "8"}
+		others = append(others, daemontest.Start(t, daemontest.Options{Files: files, Peers: others[:min(i, 1)], Settings: settings}))
 	}
-	me = daemontest.Start(t, daemontest.Options{Settings: map[string]string{"frequencies": "8"}, Files: map[string]string{
+	// The limit keeps the larger downloads under way for as long as the test runs.
+	settings := map[string]string{"frequencies": "8", "role": "ultrapeer", "download_limit": "100kB"}
+	me = daemontest.Start(t, daemontest.Options{Settings: settings, Files: map[string]string{
 		"Garden/Wren.wav": "wren", "Garden/Robin.wav": "robin", "Coast/Tern.jpg": "tern", strings.Repeat("long", 40) + ".txt": "long",
 	}})
 	succeed(t, os.Symlink("loop", filepath.Join(me.Share, "loop")))
@@ -65,6 +66,9 @@ func TestEveryViewFitsAPhoneAndNamesItsControls(t *testing.T) {
 		b.click("dialog button", "Cancel")
 
 		me.WaitFor("it knows everyone", func(s ui.Status) bool { return s.Peers == len(others) })
+		for i := range 100 { // keys in every frequency, so that it gets pointers to show
+			others[i%len(others)].WriteFile(fmt.Sprintf("Notes/%d.txt", i), fmt.Sprint(i))
+		}
 		b.click("button", "Start searching")
 		b.inspect("search-empty", "h3", "rare files")
 		b.enter("Words", "dodo\r")
@@ -76,6 +80,8 @@ func TestEveryViewFitsAPhoneAndNamesItsControls(t *testing.T) {
 		b.download("fishing")
 		b.download("Dawn")
 		b.inspect("search", ".get", "%")
+		b.click(".results .link", "sources")
+		b.inspect("sources", ".sources", "Browse")
 		b.click("button", "Keep looking")
 		b.inspect("save", "dialog", "Keep looking")
 		b.click("dialog button", "Save search")
@@ -96,10 +102,17 @@ func TestEveryViewFitsAPhoneAndNamesItsControls(t *testing.T) {
 
 		b.show("#/library")
 		b.click("summary", "skipped")
-		b.inspect("library", ".name", "Robin")
+		b.see(".name", "Robin")
+		huge := me.WriteFile("Tide.mkv", "")
+		succeed(t, os.Truncate(huge, 64<<30)) // sparse
+		b.inspect("library", ".name", "Hashing your files")
+		succeed(t, os.Truncate(huge, 0))
 		b.show("#/browse?addr=" + others[0].ListenAddr().String())
+		b.enter("Filter", "heron")
 		b.inspect("browse", ".files .name", "Heron")
 		b.show("#/network")
+		b.see(".legend", "Holders it points to")
+		b.see(".facts", "Nesos")
 		b.enter("Nodes in the network", "10000\r")
 		b.inspect("network", "button", "Apply 32")
 		b.show("#/settings")
@@ -133,7 +146,7 @@ func (b *browser) inspect(name, selector, words string) {
 	}
 	for _, size := range [][2]int64{{360, 740}, {1280, 800}} {
 		run(b, "resizing", chromedp.EmulateViewport(size[0], size[1]))
-		if eval[bool](b, "document.documentElement.scrollWidth > innerWidth") {
+		if eval[bool](b, "document.documentElement.scrollWidth > document.documentElement.clientWidth") {
 			b.t.Errorf("%s is wider than %d pixels", name, size[0])
 		}
 		if dir := os.Getenv("FASE_SCREENSHOTS"); dir != "" {

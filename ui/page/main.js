@@ -65,6 +65,7 @@ async function refresh() {
     await spendCode();
     if (!hasKey()) throw new SignedOut();
     await loadStatus();
+    signedOut.explain(null);
     if (!current || current === signedOut) followAddress();
     await current.refresh?.();
   } catch (error) {

@@ -6,7 +6,7 @@ const units = ["B", "KiB", "MiB", "GiB", "TiB", "PiB", "EiB"];
 export const number = (n) => n.toLocaleString("en");
 
 /** @type {(n: number, thing: string) => string} */
-export const count = (n, thing) => `${number(n)} ${thing}${n === 1 ? "" : "s"}`;
+export const count = (n, thing) => `${number(n)}\u00a0${thing}${n === 1 ? "" : "s"}`;
 
 /** @param {number} bytes */
 export function size(bytes) {

@@ -12,7 +12,8 @@ export const hasKey = () => localStorage.getItem(keyName) !== null;
 
 /** @param {string} code the one-time code of a link from "fasectl open" */
 export async function signIn(code) {
-  const { key } = await (await send("POST", "page/key", { body: { code } })).json();
+  dropToken();
+  const { key } = await (await send("POST", "page/key", { body: { code, token: await getToken() } })).json();
   localStorage.setItem(keyName, key);
   dropToken();
 }

@@ -33,7 +33,10 @@
  * @property {string} download_dir
  * @property {{shares?: string[], peers?: string[], lan: boolean, public: boolean}} visibility
  * @property {string[]} [warnings]
+ * @property {Tier} [tier]
  */
+
+/** @typedef {{categories: number, attached: number, serving?: {category: number, nesos: string, siblings: number, externals: number, leaves: number, indexed: number}}} Tier */
 
 /**
  * @typedef {object} Offer a file that can be downloaded
@@ -74,7 +77,7 @@
  * @property {number} rate
  * @property {number} sources
  * @property {number} active_sources
- * @property {string} [path]
+ * @property {string} dir
  * @property {string} [retry_at]
  */
 
@@ -82,7 +85,7 @@
 /** @typedef {{path: string, saved: boolean, available: boolean, reason?: string, files: number, bytes: number, tags?: string[], skipped?: {path: string, reason: string}[], skipped_count: number}} Share */
 /** @typedef {{name: string, files: number, bytes: number}} Subfolder */
 /** @typedef {{folder: string, filter: string, offset: number, limit: number}} Page */
-/** @typedef {{addr: string, connected: boolean, saved: boolean, reason?: string, kind?: string, frequency?: number, vendor?: string, since?: string}} Peer */
+/** @typedef {{addr: string, connected: boolean, saved: boolean, reason?: string, kind?: string, frequency?: number, category?: number, nesos?: string, vendor?: string, since?: string}} Peer */
 /** @typedef {{name: string, value: string, default: string, description: string, overridden?: boolean, needs_restart?: boolean}} Setting */
 
 /**

@@ -23,7 +23,7 @@ export function fileBrowser({ load, row, nothing, action }) {
   const page = { folder: "", filter: "", offset: 0, limit: pageSize };
   let answer = null, failure = null, latest = 0, typing;
 
-  const filter = textField("Filter the files", { type: "search", placeholder: "Filter by name or folder", oninput() {
+  const filter = textField("Filter the files", { type: "search", placeholder: "Filter", oninput() {
     clearTimeout(typing);
     typing = setTimeout(() => turnTo({ filter: filter.value }), typingPause);
   } });

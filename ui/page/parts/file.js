@@ -23,7 +23,7 @@ export const titled = (name, ...details) =>
   h("div.grow", h("p.name", h("bdi", name)), details.filter(Boolean).map((detail) => h("p.detail", detail)));
 
 /** @param {Offer} file */
-export const copyMagnetButton = (file) => file.magnet && iconButton("magnet", "Copy the magnet link", () => copy(file.magnet));
+export const copyMagnetButton = (file) => file.magnet && iconButton("link", "Copy the magnet link", () => copy(file.magnet));
 
 async function copy(link) {
   try {

@@ -11,7 +11,15 @@ import { titled } from "./file.js";
 
 /** @import { Peer } from "../lib/types.js" */
 
-const kinds = { fase: "FASE", ultrapeer: "Ultrapeer", leaf: "Leaf" };
+const kinds = {
+  "fase": "FASE",
+  "ultrapeer": "Gnutella ultrapeer",
+  "leaf": "Gnutella leaf",
+  "category-ultrapeer": "Category ultrapeer",
+  "category-leaf": "Category leaf",
+  "sibling": "Sibling",
+  "external": "Another nesos",
+};
 
 /** @param {{peers: Peer[], blocked: string[]}} list */
 export const peerList = ({ peers, blocked }) => [
@@ -26,9 +34,10 @@ export const peerList = ({ peers, blocked }) => [
 function peerRow(peer) {
   const { addr, connected, saved, reason } = peer;
   const detail = connected
-    ? dotted(kinds[peer.kind] ?? peer.kind, peer.frequency >= 0 && `frequency ${peer.frequency}`, peer.vendor, peer.since && `for ${duration(-secondsUntil(peer.since))}`)
+    ? dotted(kinds[peer.kind] ?? peer.kind, peer.frequency >= 0 && `frequency ${peer.frequency}`, peer.category >= 0 && `category ${peer.category}`,
+      peer.nesos && `nesos ${peer.nesos.slice(0, 8)}`, peer.vendor, peer.since && `for ${duration(-secondsUntil(peer.since))}`)
     : reason ? h("span.warn", sentence(reason)) : "Connecting…";
-  return h("li.row", { "data-key": `${addr} ${peer.kind}` }, h("span.dot", { class: connected && "good" }), titled(addr, detail),
+  return h("li.row", { "data-key": `${addr} ${peer.kind} ${peer.category}` }, h("span.dot", { class: connected && "good" }), titled(addr, detail),
     h("div.tools",
       saved && iconButton("close", `Forget ${addr}`, act(() => remove("/peers", { addr }))),
       connected && [iconButton("block", `Block ${addr}`, () => block(addr)), linkButton("Browse", linkTo("browse", { addr }), "small")]));

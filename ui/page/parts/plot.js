@@ -3,7 +3,7 @@
 import { h, svg } from "../lib/dom.js";
 import { legend } from "./spectrum.js";
 
-const width = 360, height = 170, left = 56, right = 14, top = 10, bottom = 24;
+const width = 360, height = 170, left = 62, right = 14, top = 10, bottom = 24;
 
 /**
  * @param {object} options

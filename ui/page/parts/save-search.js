@@ -30,7 +30,7 @@ export function saveSearch({ id, query = "", download = false, max_files = 10, m
     async action() {
       const limits = automatic.checked && { download: true, max_files: files.valueAsNumber, max_bytes: mebibytes.valueAsNumber * mebibyte };
       await post("/saved", { query: words.value, ...limits });
-      toast("Saved. What it finds appears under Saved.");
+      toast("Your node will keep looking.");
     },
   });
 }

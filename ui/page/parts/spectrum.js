@@ -5,7 +5,7 @@ import { count, dotted } from "../lib/format.js";
 
 /** @import { Spectrum } from "../lib/types.js" */
 
-const height = 236, bandTop = 112, bandHeight = 32, bandBottom = bandTop + bandHeight;
+const height = 232, bandTop = 112, bandHeight = 32, bandBottom = bandTop + bandHeight;
 const margin = 8, labelWidth = 26;
 
 /**
@@ -30,17 +30,22 @@ export function spectrumPicture({ frequencies, position, nodes }, width) {
       svg("path", { d: `M${self} ${y}C${self} ${bulge} ${end} ${bulge} ${end} ${y}` }), svg("circle", { cx: end, cy: y, r: 4 }));
   };
 
+  const top = holders.length > 0 ? 0 : bandTop - 24, bottom = neighbours.length > 0 ? height : bandBottom + 24;
   const description = `This node is in frequency ${own} of ${frequencies}, has ${count(neighbours.length, "neighbour")}, and points to ${count(holders.length, "holder")}.`;
   return [
-    svg("svg.spectrum", { viewBox: `0 0 ${width} ${height}`, role: "img", "aria-label": description },
+    svg("svg.spectrum", { viewBox: `0 ${top} ${width} ${bottom - top}`, role: "img", "aria-label": description },
       band(frequencies, own, x),
       others.map((n) => svg("circle.other", { cx: x(n.position), cy: bandBottom + 10, r: 2.5 }, name(n))),
       holders.map((n) => tie(n, n.pointers ? "pointer" : "pointer backup", bandTop - 10, -130)),
       neighbours.map((n) => tie(n, "neighbour", bandBottom + 10, 104)),
       svg("g.self", svg("title", "This node"),
-        svg("path", { d: `M${self} ${bandTop - 10}v14m0 ${bandHeight - 8}v14` }),
-        svg("circle", { cx: self, cy: bandTop - 10, r: 6 }), svg("circle", { cx: self, cy: bandBottom + 10, r: 6 }))),
-    legend([["self", "This node"], ["pointer", "Holders it points to"], ["neighbour", "Neighbours"], ["other", "Other nodes it knows"]]),
+        holders.length > 0 && svg("circle", { cx: self, cy: bandTop - 10, r: 6 }), svg("circle", { cx: self, cy: bandBottom + 10, r: 6 }))),
+    legend([
+      ["self", "This node"],
+      holders.length > 0 && ["pointer", "Holders it points to"],
+      neighbours.length > 0 && ["neighbour", "Neighbours"],
+      others.length > 0 && ["other", "Other nodes it knows"],
+    ].filter(Boolean)),
   ];
 }
 

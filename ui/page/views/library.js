@@ -7,7 +7,7 @@ import { icon } from "../lib/icons.js";
 import { node } from "../lib/state.js";
 import { act, toast } from "../lib/toast.js";
 import { audience } from "../parts/audience.js";
-import { button, chip, emptyState, progress, section, viewHead } from "../parts/controls.js";
+import { button, chip, emptyState, iconButton, progress, viewHead } from "../parts/controls.js";
 import { fileBrowser } from "../parts/file-browser.js";
 import { badge, copyMagnetButton, titled } from "../parts/file.js";
 import { shareFolder } from "../parts/folder-picker.js";
@@ -24,7 +24,7 @@ export function libraryView() {
       titled(file.name, dotted(size(file.size), [baseName(file.share), ...file.path.split("/").slice(0, -1)].join("/"))), copyMagnetButton(file)),
     nothing: () => emptyState("folder", "No files on offer yet", "Put files in a shared folder. Each appears here as soon as it has been read."),
   });
-  const filesSection = section("Files", null, h("div.stack", shareChips, files.element));
+  const filesSection = h("section.section.stack", { "aria-label": "Files" }, shareChips, files.element);
   filesSection.hidden = true;
   const add = (kind) => button([icon("plus"), "Share a folder"], shareFolder, kind);
 
@@ -68,11 +68,11 @@ export function shareRow(share) {
     toast(`No longer sharing “${baseName(share.path)}”. Its files are untouched.`);
   });
   return h("li", { "data-key": share.path },
-    h("div.row.wraps", h("span.badge", icon("folder")),
-      titled(baseName(share.path), dotted(count(share.files, "file"), size(share.bytes), !share.saved && "this run only", share.path),
+    h("div.row", h("span.badge", icon("folder")),
+      titled(baseName(share.path), dotted(count(share.files, "file"), size(share.bytes), !share.saved && "this run only"), share.path,
         share.tags?.map((tag) => h("span.tag.plain", tag)),
         share.reason && h("span.warn", sentence(`unavailable: ${share.reason}`), " Its files return when it does.")),
-      h("div.tools", button("Stop sharing", stop, "quiet small"))),
+      iconButton("close", `Stop sharing ${baseName(share.path)}`, stop)),
     share.skipped_count > 0 && skipped(share));
 }
 

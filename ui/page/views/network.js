@@ -11,7 +11,7 @@ import { searchRoute } from "../parts/route.js";
 import { spectrumPicture } from "../parts/spectrum.js";
 import { tuningPanel } from "../parts/tuning.js";
 
-/** @import { Status, View } from "../lib/types.js" */
+/** @import { Status, Tier, View } from "../lib/types.js" */
 
 /** @returns {View} */
 export function networkView() {
@@ -59,5 +59,18 @@ function describe(s) {
     ["From outside", reach, advice],
     ["Frequency", number(s.frequency), dotted(`one of ${number(s.frequencies)}`, `role: ${s.role}`)],
     ["Pointers", number(s.pointers), `and ${count(s.backups, "backup")}, kept for others`],
+    ...(s.tier ? describeTier(s.tier) : []),
+  ];
+}
+
+/** @param {Tier} tier */
+function describeTier({ categories, attached, serving }) {
+  const covered = ["Categories", `${attached} of ${categories}`, "have an ultrapeer for this node"];
+  if (!serving) return [covered];
+  return [
+    covered,
+    ["Serving", `Category ${serving.category}`, `with the index of ${count(serving.indexed, "node")}`],
+    ["Nesos", serving.nesos.slice(0, 8), dotted(count(serving.siblings, "sibling"), count(serving.externals, "link") + " to other nesoi")],
+    ["Leaves", number(serving.leaves), "attached to this node"],
   ];
 }

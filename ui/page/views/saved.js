@@ -34,7 +34,7 @@ export function savedView() {
     const found = saved.found === 0 ? "Nothing found yet"
       : h("button.link", { type: "button", "aria-expanded": open.has(saved.id), onclick: () => toggleMatches(saved.id) }, `${count(saved.found, "file")} found`);
     return h("ul.list.card", { "data-key": saved.id },
-      h("li.row.wraps", h("span.badge", icon("saved")),
+      h("li.row.wraps.saved", h("span.badge", icon("saved")),
         titled(saved.query, [found, " · ", schedule(saved)], bounds(saved), saved.reason && h("span.warn", sentence(saved.reason))),
         h("div.tools",
           iconButton("retry", "Look again now", act(() => post(`/saved/${saved.id}/check`))),

@@ -34,7 +34,7 @@ export function searchView() {
   const results = resultList();
   const problem = problemLine();
   const field = textField("Words, or a magnet link", {
-    id: "query", type: "search", placeholder: "Search, or paste a magnet link", enterkeyhint: "search", required: true, oninput: draw,
+    id: "query", type: "search", placeholder: "Words, or a magnet link", enterkeyhint: "search", required: true, oninput: draw,
   });
   const submit = h("button.button.primary");
   const outcome = h("div.outcome");

@@ -8,7 +8,7 @@ import { emptyState, problemLine, textField } from "../parts/controls.js";
 
 /** @import { View } from "../lib/types.js" */
 
-/** @returns {View & {explain: (error: Error) => void}} */
+/** @returns {View & {explain: (error: Error | null) => void}} */
 export function signedOutView() {
   const link = textField("Sign-in link", { placeholder: "Paste the link", required: true });
   const problem = problemLine();
@@ -22,5 +22,5 @@ export function signedOutView() {
     h("div.card.padded.stack",
       h("p.muted", "Is the node on another machine? Run ", h("code", "fasectl open --print"), " there, and paste its link here."),
       h("form.inline", { onsubmit }, link, h("button.button.primary", "Sign in")), problem));
-  return { title: "Sign in", element, explain: (error) => patch(problem, sentence(error.message)) };
+  return { title: "Sign in", element, explain: (error) => patch(problem, error && sentence(error.message)) };
 }

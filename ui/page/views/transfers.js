@@ -78,7 +78,7 @@ function describe(d) {
   const part = d.size > 0 ? `${size(d.received)} of ${size(d.size)}` : "Size not yet known";
   switch (d.state) {
     case "done":
-      return dotted(size(d.size), d.path);
+      return `${size(d.size)} in ${d.dir}`;
     case "cancelled":
       return "Cancelled";
     case "active":

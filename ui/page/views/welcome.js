@@ -28,7 +28,7 @@ export function welcomeView() {
   const element = h("div.welcome",
     h("img", { src: "page/icon.svg", alt: "", width: 48, height: 48 }),
     h("h1", "Welcome to fase"),
-    h("p.muted.large", "So far this node shares nothing and contacts nobody. Both are up to you, and you can change them at any time."),
+    h("p.muted.large", "A new node shares nothing and contacts nobody. Both are up to you, and you can change them at any time."),
     section("1. Choose what to share", null, shareList),
     section("2. Choose how to join", null, join.element),
     h("div.actions.end", button("Start searching", finish, "primary")));
