@@ -15,29 +15,34 @@ const kinds = {
   "fase": "FASE",
   "ultrapeer": "Gnutella ultrapeer",
   "leaf": "Gnutella leaf",
-  "category-ultrapeer": "Category ultrapeer",
-  "category-leaf": "Category leaf",
+  "category-ultrapeer": "Ultrapeer",
+  "category-leaf": "Leaf",
   "sibling": "Sibling",
-  "external": "Another nesos",
+  "external": "External link",
 };
 
 /** @param {{peers: Peer[], blocked: string[]}} list */
 export const peerList = ({ peers, blocked }) => [
   peers.length > 0
-    ? h("ul.list.card.peers", peers.map(peerRow))
+    ? h("ul.list.card.peers", Array.from(Map.groupBy(peers, (peer) => peer.addr), peerRow))
     : emptyState("network", "No peers", "Choose a way to join, just below."),
   blocked.length > 0 && h("ul.list.card", { "data-key": "blocked" }, blocked.map((addr) =>
     h("li.row", { "data-key": addr }, h("span.dot.bad"), titled(addr, "Blocked"), button("Unblock", act(() => remove("/blocks", { addr })), "quiet small")))),
 ];
 
-/** @param {Peer} peer */
-function peerRow(peer) {
-  const { addr, connected, saved, reason } = peer;
+/** @param {Peer} link */
+const describeLink = ({ kind, frequency, category, nesos }) => [
+  kinds[kind] ?? kind, frequency >= 0 && `in frequency ${frequency}`, category >= 0 && `in category ${category}`, nesos && `(nesos ${nesos.slice(0, 8)})`,
+].filter(Boolean).join(" ");
+
+/** @param {[string, Peer[]]} peer an address, and every link to it */
+function peerRow([addr, links]) {
+  const [{ connected, reason, vendor, since }] = links;
+  const saved = links.some((link) => link.saved);
   const detail = connected
-    ? dotted(kinds[peer.kind] ?? peer.kind, peer.frequency >= 0 && `frequency ${peer.frequency}`, peer.category >= 0 && `category ${peer.category}`,
-      peer.nesos && `nesos ${peer.nesos.slice(0, 8)}`, peer.vendor, peer.since && `for ${duration(-secondsUntil(peer.since))}`)
+    ? dotted(...links.map(describeLink), vendor, since && `for ${duration(-secondsUntil(since))}`)
     : reason ? h("span.warn", sentence(reason)) : "Connecting…";
-  return h("li.row", { "data-key": `${addr} ${peer.kind} ${peer.category}` }, h("span.dot", { class: connected && "good" }), titled(addr, detail),
+  return h("li.row.wraps", { "data-key": addr }, h("span.dot", { class: connected && "good" }), titled(addr, detail),
     h("div.tools",
       saved && iconButton("close", `Forget ${addr}`, act(() => remove("/peers", { addr }))),
       connected && [iconButton("block", `Block ${addr}`, () => block(addr)), linkButton("Browse", linkTo("browse", { addr }), "small")]));

@@ -106,5 +106,5 @@ export function resultList() {
 
 /** @param {Result} result */
 const source = (result) => h("li",
-  h("p.grow", h("code", result.source), h("span.muted", " ", dotted(result.vendor, `via ${result.via}`, result.firewalled && "behind a firewall"))),
+  h("p.grow", h("code", result.source), h("span.muted", " · ", dotted(result.vendor, `via ${result.via}`, result.firewalled && "behind a firewall"))),
   !result.firewalled && linkButton("Browse", linkTo("browse", { addr: result.source }), "small"));

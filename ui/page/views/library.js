@@ -58,7 +58,7 @@ export function libraryView() {
 /** @param {Status} status */
 const scanProgress = ({ files, hashed, scan }) => h("div.card.padded", { "data-key": "scan" },
   titled(files > hashed ? "Hashing your files" : "Looking through your folders",
-    progress("Reading the shares", hashed, files > hashed ? files : 0),
+    progress("Reading the shares", scan.bytes_hashed, scan.bytes_left > 0 ? scan.bytes_hashed + scan.bytes_left : 0),
     dotted(`${number(hashed)} of ${count(files, "file")} on offer`, scan.bytes_left > 0 && `${size(scan.bytes_left)} to go`)));
 
 /** @param {Share} share */
