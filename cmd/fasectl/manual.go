@@ -67,7 +67,8 @@ func roff(text string) string {
 }
 
 func writeManual(w io.Writer, root *cli.Command) {
-	fmt.Fprintf(w, ".TH FASECTL 1 \"\" \"fase %s\" \"User Commands\"\n.nh\n.ad l\n", roff(daemon.Version()))
+	fmt.Fprintf(w, ".TH FASECTL 1 \"\" \"fase %s\" \"User Commands\"\n", roff(daemon.Version()))
+	fmt.Fprintln(w, ".nr HY 0\n.nh\n.ad l") // no hyphenation, which groff restores from HY after an example
 	fmt.Fprintf(w, ".SH NAME\n%s \\- %s\n", root.Name, roff(strings.ToLower(root.Usage)))
 	fmt.Fprintf(w, ".SH SYNOPSIS\n.B %s\n.I COMMAND\n.RI [ FLAGS ]\n.SH DESCRIPTION\n", root.Name)
 	writeDescription(w, root.Description)
