@@ -18,7 +18,7 @@ var hostName = regexp.MustCompile(`^[a-z0-9_]([a-z0-9_.-]{0,252})$`)
 var peerAddress = text(func(s string) (string, error) {
 	s = strings.TrimSpace(s)
 	full := s
-	if ip, err := netip.ParseAddr(strings.Trim(s, "[]")); err == nil {
+	if ip, err := netip.ParseAddr(strings.Trim(s, "[]")); err == nil && !strings.Contains(ip.Zone(), "]") {
 		full = net.JoinHostPort(ip.String(), gnutellaPort)
 	} else if !strings.Contains(s, ":") && strings.Trim(s, "0123456789.") != "" {
 		full = net.JoinHostPort(s, gnutellaPort)
