@@ -55,7 +55,7 @@ func TestHomesOfEarlierVersionsOpen(t *testing.T) {
 }
 
 func startHolder(t *testing.T) *daemontest.Node {
-	return daemontest.Start(t, daemontest.Options{Files: map[string]string{"finished": finishedFile, "paused": pausedFile}})
+	return daemontest.Start(t, daemontest.Options{Files: map[string]string{"finished.txt": finishedFile, "paused": pausedFile}})
 }
 
 func startKeptHome(t *testing.T) *daemon.Daemon {
@@ -90,6 +90,19 @@ func redirect(t *testing.T, holder *daemontest.Node) {
 		for _, peer := range peers {
 			check(t, db.ForgetPeers(peer.Addr))
 		}
+		lists, err := db.Preferences()
+		check(t, err)
+		for i := range lists.Searches {
+			for j := range lists.Searches[i].Holders {
+				lists.Searches[i].Holders[j].Contact.Addr = holder.ListenAddr()
+			}
+		}
+		for i := range lists.Rings {
+			for j := range lists.Rings[i].Members {
+				lists.Rings[i].Members[j].Addr = holder.ListenAddr()
+			}
+		}
+		check(t, db.SavePreferences(lists))
 		downloads, err := db.Downloads()
 		check(t, err)
 		for _, d := range downloads {

@@ -89,12 +89,12 @@ func fillHome(t *testing.T, client *ui.Client) {
 	saveSearches(t, client, holder)
 }
 
-// saveSearches leaves one that has found a file, and one that would download what it found.
+// saveSearches leaves preference lists, a search that has found a file, and one that would download.
 func saveSearches(t *testing.T, client *ui.Client, holder *daemontest.Node) {
 	ctx, addr := t.Context(), holder.ListenAddr().String()
 	check(t, client.AddPeer(ctx, addr))
-	testenv.Eventually(t, "the holder answers", func() bool {
-		results, _ := daemontest.Search(t, client, ui.SearchRequest{Words: []string{"finished"}})
+	testenv.Eventually(t, "a ring names the holder", func() bool {
+		results, _ := daemontest.Search(t, client, ui.SearchRequest{Words: []string{"ext=txt"}, Via: []ui.Via{ui.ViaRing}})
 		return len(results) > 0
 	})
 	search, err := client.SaveSearch(ctx, ui.SaveSearchRequest{Query: "finished"})
