@@ -141,7 +141,7 @@ func (b *browser) await(condition string) {
 
 // find is a script for the first visible element of a selector whose text or label has some words.
 func find(selector, words string) string {
-	return fmt.Sprintf(`[...document.querySelectorAll(%q)].find(e => e.checkVisibility() && (e.innerText + e.ariaLabel).replaceAll("\u00a0", " ").includes(%q))`, selector, words)
+	return fmt.Sprintf(`[...document.querySelectorAll(%q)].find(e => (e.textContent + e.ariaLabel).replaceAll("\u00a0", " ").includes(%q) && e.checkVisibility())`, selector, words)
 }
 
 func (b *browser) see(selector, words string) {

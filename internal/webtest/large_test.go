@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"runtime"
 	"testing"
 	"time"
 
@@ -23,7 +24,7 @@ func TestFiftyThousandFilesComeAPageAtATime(t *testing.T) {
 			dir := filepath.Join(large.Share, fmt.Sprintf("album%03d", i))
 			succeed(t, os.Mkdir(dir, 0o755))
 			for j := range perFolder {
-				succeed(t, os.WriteFile(filepath.Join(dir, fmt.Sprintf("track%05d.ogg", i*perFolder+j)), fmt.Append(nil, i, j), 0o644))
+				succeed(t, os.WriteFile(filepath.Join(dir, fmt.Sprintf("track%05d.ogg", i*perFolder+j)), nil, 0o644))
 			}
 		}
 		large.Restart()
@@ -39,24 +40,26 @@ func TestFiftyThousandFilesComeAPageAtATime(t *testing.T) {
 	})
 }
 
-// expectFirstRowsQuickly allows for a busy machine by trying again. Each try loads the page
-// anew, and the daemon fetches the list anew.
 func (b *browser) expectFirstRowsQuickly(n *daemontest.Node, view string) {
 	b.t.Helper()
-	for range 5 {
-		b.open("about:blank")
-		b.signIn(n)
-		b.see("#pulse", "No peers")
-		began := time.Now()
-		b.show(view)
-		b.see(".files .name", "track00000.ogg")
-		took := time.Since(began)
-		b.t.Logf("%s: the first rows appeared after %v", view, took)
-		if took <= 2*time.Second {
-			return
-		}
+	b.signIn(n)
+	b.see("#pulse", "No peers")
+	began := time.Now()
+	b.show(view)
+	b.see(".files .name", "track00000.ogg")
+	took, crowd := time.Since(began), crowding()
+	b.t.Logf("%s: the first rows appeared after %v, with %.1f tasks to a core", view, took, crowd)
+	if took.Seconds() > 2*crowd {
+		b.t.Error("that is over 2 seconds of a core's time")
 	}
-	b.t.Error("every try took over 2 seconds")
+}
+
+// crowding returns how many tasks take turns on each core: 1 unless the machine is overloaded.
+func crowding() float64 {
+	var load float64
+	text, _ := os.ReadFile("/proc/loadavg") // Without it, no allowance is made.
+	_, _ = fmt.Sscan(string(text), &load)
+	return max(load/float64(runtime.NumCPU()), 1)
 }
 
 func (b *browser) leafThrough() {
