@@ -130,7 +130,7 @@ type RingReply struct {
 	Holders []Contact
 	// Entries are members of the field's own ring.
 	Entries []Contact
-	// Crowded has those of the request's values that have more holders than are stored.
+	// Crowded has those of the request's values that may have more holders than are stored.
 	Crowded []RingKey
 }
 

@@ -132,7 +132,8 @@ func searchThroughPointer(t *testing.T, nodes []*daemontest.Node, holder *daemon
 		if searcher == holder || isNeighbour(t, searcher, holder) {
 			return false
 		}
-		results, summary = byFASE(t, searcher.Client(), query, 0)
+		// The exclusion makes it a new search, for which the searcher prefers no holder.
+		results, summary = byFASE(t, searcher.Client(), fmt.Sprintf("%s -turn%d", query, turn), 0)
 		return len(results) >= enough && summary.Ended == ui.EndedExhausted && slices.ContainsFunc(summary.Trace, func(r ui.Referral) bool {
 			return r.Holder.Node == id && r.Through == ui.ThroughPointer && r.Results > 0
 		})

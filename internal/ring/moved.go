@@ -108,8 +108,7 @@ func newNotices() notices {
 // notify tells those who hold something on one arc about another, which ends at this member.
 func (r *Rings) notify(ring Key, held, moved chord.Arc) {
 	n := &r.notices
-	holders, _ := r.store.within(ring, held)
-	for _, holder := range holders {
+	for _, holder := range r.store.within(ring, held).holders {
 		id := nodeOnRing{ring, holder.ID}
 		if queued, ok := n.arcs[id]; ok {
 			n.arcs[id] = wider(queued, moved)

@@ -102,6 +102,21 @@ func TestASuperNodeWithTooManyFieldsGetsHelp(t *testing.T) {
 	n.mustNameAll()
 }
 
+func TestAFieldRingGrowsWithItsRegistrations(t *testing.T) {
+	n := newNetwork(t, 24)
+	for _, p := range n.Peers()[:5] {
+		n.share(p, "title="+p.ID.String())
+		n.shareMany(p, "title", 8000)
+	}
+	n.Run(4 * time.Minute)
+	if size := len(n.members(titles)); size < 12 {
+		t.Errorf("the ring has %d members", size)
+	}
+	for _, p := range n.Peers()[:5] {
+		n.mustName(n.outsider(titles), p, "title="+p.ID.String())
+	}
+}
+
 func TestARepeatedFieldSkipsTheSuperRing(t *testing.T) {
 	n, holder := withTitleRing(t, 24)
 	searcher := n.outsider(ring.Super, titles)
@@ -117,7 +132,8 @@ func TestARepeatedFieldSkipsTheSuperRing(t *testing.T) {
 
 func TestARepeatedSearchAsksEarlierHoldersUntilTheyHaveNothing(t *testing.T) {
 	n := newNetwork(t, 16)
-	searcher, holder := n.Peers()[1], n.Peers()[2]
+	searcher := n.Peers()[0]
+	holder := n.Peers()[slices.IndexFunc(n.Peers(), func(p *sim.Peer) bool { return p != searcher && !searcher.Node.Mesh().IsNeighbour(p.ID) })]
 	for _, via := range []search.Via{search.ViaRing, search.ViaFASE} {
 		text := "use=" + string(via)
 		n.share(holder, text)

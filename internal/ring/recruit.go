@@ -19,7 +19,9 @@ const (
 	// many values must contact every member, which is why it grows no further.
 	minMembers, maxMembers = 8, 128
 	// A member with more than this on its own arc has it split.
-	holdersPerMember, fieldsPerSuperNode = 256, 16
+	holdersPerMember       = 256
+	registrationsPerMember = 4096
+	fieldsPerSuperNode     = 16
 
 	maxFieldRings = 8
 	// A node that has been up for long is likely to stay. A young network asks for less.
@@ -72,10 +74,13 @@ func (r *Rings) grow(m *membership) {
 	}
 	view := m.table.View()
 	arc := view.Arc()
-	holders, fields := r.store.within(m.ring, arc)
-	overloaded := fields > fieldsPerSuperNode || m.ring != Super && len(holders) > holdersPerMember
+	own := r.store.within(m.ring, arc)
+	overloaded := len(own.holders) > holdersPerMember || own.registrations > registrationsPerMember
+	if m.ring == Super { // A field cannot be split. It gets a ring instead.
+		overloaded = own.fields > fieldsPerSuperNode
+	}
 	switch size := view.Size(); {
-	case size < minMembers && len(holders) > 0:
+	case size < minMembers && own.registrations > 0:
 		r.invite(m, 1, nil)
 	case size < maxMembers && overloaded:
 		r.invite(m, 1, &arc)

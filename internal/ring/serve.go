@@ -19,7 +19,7 @@ func (r *Rings) onFind(from protocol.Contact, find *protocol.RingFind) {
 		reply.Entries = r.directory(find.Ring, find.Field)
 		if at := (slot{find.Ring, find.Field, find.Value}); !at.isDirectory() {
 			reply.Holders = r.store.holders(at, r.now())
-			if len(reply.Holders) == maxPerValue {
+			if len(reply.Holders) == maxPerValue || r.store.total == maxStored {
 				reply.Crowded = []Key{at.value}
 			}
 			r.noteDemand(m, at.field, 1)

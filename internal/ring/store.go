@@ -2,7 +2,6 @@ package ring
 
 import (
 	"bytes"
-	"maps"
 	"slices"
 	"time"
 
@@ -149,23 +148,31 @@ func (s *store) holders(at slot, now instant) (holders []protocol.Contact) {
 	return holders
 }
 
-// within returns the holders with registrations on an arc, in order, and how many fields they have.
-func (s *store) within(ring Key, arc chord.Arc) (holders []protocol.Contact, fields int) {
+// load is what is stored on an arc.
+type load struct {
+	// holders are in order.
+	holders               []protocol.Contact
+	fields, registrations int
+}
+
+func (s *store) within(ring Key, arc chord.Arc) (l load) {
 	if s.perRing[ring] == 0 {
-		return nil, 0
+		return l
 	}
 	tenants, names := map[*tenant]bool{}, map[Key]bool{}
 	for at, list := range s.slots {
 		if at.ring == ring && arc.Contains(at.key()) {
 			names[at.field] = true
+			l.registrations += len(list)
 			for _, r := range list {
 				tenants[r.holder] = true
 			}
 		}
 	}
-	for t := range maps.Keys(tenants) {
-		holders = append(holders, t.contact)
+	for t := range tenants {
+		l.holders = append(l.holders, t.contact)
 	}
-	slices.SortFunc(holders, func(a, b protocol.Contact) int { return bytes.Compare(a.ID[:], b.ID[:]) })
-	return holders, len(names)
+	slices.SortFunc(l.holders, func(a, b protocol.Contact) int { return bytes.Compare(a.ID[:], b.ID[:]) })
+	l.fields = len(names)
+	return l
 }

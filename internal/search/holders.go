@@ -8,7 +8,8 @@ import (
 )
 
 const (
-	maxHolders    = 512
+	maxHolders = 512
+	// maxAsking is for each route, so that false holders from one cannot hold up the others.
 	maxAsking     = 16
 	holderTimeout = 6 * time.Second
 	maxComplaints = 8
@@ -62,9 +63,10 @@ func (s *Search) WhenAnswered(f func()) {
 
 // advance asks the holders that are waiting, and ends the search if nothing is left to wait for.
 func (s *Search) advance() {
-	for !s.ended && s.asking < maxAsking && s.next < len(s.referred) {
-		s.next++
-		s.ask(s.referred[s.next-1])
+	for _, h := range s.referred {
+		if !s.ended && h.state == queued && h.run.asking < maxAsking {
+			s.ask(h)
+		}
 	}
 	for !s.ended && s.asking == 0 && len(s.onAnswered) > 0 {
 		f := s.onAnswered[0]
@@ -79,6 +81,7 @@ func (s *Search) advance() {
 func (s *Search) ask(h *holder) {
 	h.state = asking
 	h.run.messages++
+	h.run.asking++
 	s.asking++
 	s.planner.host.SendMessage(h.referral.Holder, protocol.Message{GUID: s.id, TTL: 1, Body: s.request.Query.wire()})
 	s.planner.host.After(holderTimeout, func() {
@@ -110,6 +113,7 @@ func (s *Search) settle(h *holder, state holderState) {
 			s.Refer(other)
 		}
 	}
+	h.run.asking--
 	s.asking--
 	s.advance()
 }

@@ -127,3 +127,15 @@ func TestHoldersAreBoundedAndAskedAFewAtATime(t *testing.T) {
 	}
 	r.expect("asked in all", len(r.asked), maxHolders)
 }
+
+func TestSilentHoldersOfOneRouteDoNotHoldUpAnother(t *testing.T) {
+	r := startPlanner(t, Request{})
+	for n := range 2 * maxAsking {
+		r.Refer(Referral{Via: ViaRing, Holder: numberedNode(1 + n)})
+	}
+	r.name(numberedNode(100))
+	r.answer(numberedNode(100), numberedFiles(0, 1))
+	r.expect("asked, found", []int{len(r.asked), len(r.found)}, []int{maxAsking + 1, 1})
+	r.Run(holderTimeout)
+	r.expect("asked after a timeout", len(r.asked), 2*maxAsking+1)
+}

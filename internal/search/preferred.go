@@ -51,7 +51,7 @@ func (s *Search) notePreferred() {
 	}
 	var fruitful []storage.PreferredHolder
 	var fruitless []protocol.NodeID
-	for _, h := range s.referred[:s.next] {
+	for _, h := range s.referred {
 		if r := h.referral; r.Results > 0 {
 			fruitful = append(fruitful, storage.PreferredHolder{Contact: r.Holder, Via: string(r.Via)})
 		} else if h.state > asking {

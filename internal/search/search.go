@@ -30,9 +30,8 @@ type Search struct {
 	best wordmatch.Fit
 
 	holders map[protocol.NodeID]*holder
-	// referred is every holder in the order named. Those from next on are yet to be asked.
+	// referred is every holder in the order named.
 	referred   []*holder
-	next       int
 	asking     int
 	complaints int
 	onAnswered []func()
@@ -48,6 +47,7 @@ type routeRun struct {
 	via       Via
 	run       Run
 	exhausted bool
+	asking    int
 	// messages counts the exchanges with holders that the route named.
 	messages, results int
 	lastEvent         time.Time
@@ -173,8 +173,10 @@ func (s *Search) end(why Ending) {
 		}
 		summary.Routes = append(summary.Routes, cost)
 	}
-	for _, h := range s.referred[:s.next] {
-		summary.Referrals = append(summary.Referrals, h.referral)
+	for _, h := range s.referred {
+		if h.state != queued {
+			summary.Referrals = append(summary.Referrals, h.referral)
+		}
 	}
 	s.notePreferred()
 	s.request.Done(summary)

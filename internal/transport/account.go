@@ -91,14 +91,14 @@ func (t *accountTable) charge(ctx context.Context, from protocol.Contact, m prot
 	return a.searches.Wait(ctx)
 }
 
-// isSearch reports whether a message has the receiver look through its files or pointers.
+// isSearch reports whether a message has the receiver look through its files, pointers or registrations.
 func isSearch(m protocol.Message) bool {
 	switch body := m.Body.(type) {
 	case *protocol.Query:
 		return true
 	case *protocol.Extended:
 		switch e := body.Extension.(type) {
-		case *protocol.Walk:
+		case *protocol.Walk, *protocol.RingFind, *protocol.RingRegister:
 			return true
 		case *protocol.Relay:
 			return isSearch(e.Message)
