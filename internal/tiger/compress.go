@@ -6,14 +6,7 @@ import "encoding/binary"
 // schedule between them. The rounds are written out because all the time goes here.
 func (s *state) compress(chunk *[chunkSize]byte) {
 	var x [8]uint64
-	x[0] = binary.LittleEndian.Uint64(chunk[0:])
-	x[1] = binary.LittleEndian.Uint64(chunk[8:])
-	x[2] = binary.LittleEndian.Uint64(chunk[16:])
-	x[3] = binary.LittleEndian.Uint64(chunk[24:])
-	x[4] = binary.LittleEndian.Uint64(chunk[32:])
-	x[5] = binary.LittleEndian.Uint64(chunk[40:])
-	x[6] = binary.LittleEndian.Uint64(chunk[48:])
-	x[7] = binary.LittleEndian.Uint64(chunk[56:])
+	load(&x, chunk)
 	t := &sboxes
 	a, b, c := s[0], s[1], s[2]
 
@@ -71,6 +64,17 @@ func (s *state) compress(chunk *[chunkSize]byte) {
 	c, a = c-t.even(b), (a+t.odd(b))*9
 
 	s[0], s[1], s[2] = a^s[0], b-s[1], c+s[2]
+}
+
+func load(x *[8]uint64, chunk *[chunkSize]byte) {
+	x[0] = binary.LittleEndian.Uint64(chunk[0:])
+	x[1] = binary.LittleEndian.Uint64(chunk[8:])
+	x[2] = binary.LittleEndian.Uint64(chunk[16:])
+	x[3] = binary.LittleEndian.Uint64(chunk[24:])
+	x[4] = binary.LittleEndian.Uint64(chunk[32:])
+	x[5] = binary.LittleEndian.Uint64(chunk[40:])
+	x[6] = binary.LittleEndian.Uint64(chunk[48:])
+	x[7] = binary.LittleEndian.Uint64(chunk[56:])
 }
 
 func schedule(x *[8]uint64) {

@@ -15,6 +15,9 @@ const Size = 24
 // chunkSize is how many bytes one compression takes in.
 const chunkSize = 64
 
+// padding is the byte that follows a message.
+const padding = 0x01
+
 type state [3]uint64
 
 var initialState = state{0x0123456789ABCDEF, 0xFEDCBA9876543210, 0xF096A5B4C3B2E187}
@@ -26,18 +29,22 @@ func Sum(data []byte) [Size]byte {
 }
 
 // finish hashes the rest of a message that is total bytes long in all.
-func (s *state) finish(rest []byte, total int) (sum [Size]byte) {
+func (s *state) finish(rest []byte, total int) [Size]byte {
 	for ; len(rest) >= chunkSize; rest = rest[chunkSize:] {
 		s.compress((*[chunkSize]byte)(rest))
 	}
 	var last [chunkSize]byte
-	last[copy(last[:], rest)] = 0x01
+	last[copy(last[:], rest)] = padding
 	if len(rest) >= chunkSize-8 {
 		s.compress(&last)
 		clear(last[:])
 	}
 	binary.LittleEndian.PutUint64(last[chunkSize-8:], uint64(total)*8)
 	s.compress(&last)
+	return s.sum()
+}
+
+func (s *state) sum() (sum [Size]byte) {
 	for i, word := range s {
 		binary.LittleEndian.PutUint64(sum[8*i:], word)
 	}

@@ -1,6 +1,9 @@
 package tiger
 
-import "math/bits"
+import (
+	"math/bits"
+	"slices"
+)
 
 const (
 	// LeafSize is how many bytes of a file each leaf of the tree covers.
@@ -37,10 +40,9 @@ func BlockCount(fileSize int64) int {
 // TreeRoot returns the root of the tree over data, which is a block or a whole file.
 func TreeRoot(data []byte) Node {
 	var leaves peaks
-	for ; len(data) > LeafSize; data = data[LeafSize:] {
-		leaves.add(leaf(data[:LeafSize]))
+	for last := range slices.Chunk(leaves.addPairs(data), LeafSize) {
+		leaves.add(leaf(last))
 	}
-	leaves.add(leaf(data))
 	return leaves.root()
 }
 
@@ -72,6 +74,9 @@ type Tree struct {
 // Write adds data to the stream. It never fails.
 func (t *Tree) Write(data []byte) (int, error) {
 	for rest := data; len(rest) > 0; {
+		if t.buffered == 0 {
+			rest = t.leaves.addPairs(rest)
+		}
 		n := copy(t.partial[t.buffered:], rest)
 		rest = rest[n:]
 		if t.buffered += n; t.buffered == LeafSize {
