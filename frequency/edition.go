@@ -28,8 +28,15 @@ type edition struct {
 }
 
 func collectKeys(keys iter.Seq[Key]) []Key {
-	sorted := slices.Sorted(keys)
-	return slices.Clone(slices.Compact(sorted))
+	var all []Key
+	for key := range keys {
+		if len(all) == cap(all) { // append's small steps would leave five times the list as garbage
+			all = slices.Grow(all, len(all))
+		}
+		all = append(all, key)
+	}
+	slices.Sort(all)
+	return slices.Clone(slices.Compact(all))
 }
 
 // supplement returns the edition with small extra pointers for the keys that it lacks. It

@@ -14,6 +14,9 @@ const (
 	sharesBucket = "shares" // folder → inode and time
 )
 
+// usualBatch is the most files for which Files makes room before it has met them.
+const usualBatch = 4096
+
 // File is what the library remembers of a hashed file.
 type File struct {
 	ID uint32
@@ -50,9 +53,10 @@ func (db *DB) Files(after uint32, limit int) ([]File, error) {
 		if bucket == nil {
 			return nil
 		}
+		defer t.releasePages()
 		cursor := bucket.Cursor()
 		for key, sealed := cursor.Seek(fileKey(after)); key != nil && len(files) < limit; key, sealed = cursor.Next() {
-			value, err := checkedValue(filesBucket, key, sealed)
+			value, err := mappedValue(filesBucket, key, sealed)
 			if err != nil {
 				return err
 			}
@@ -61,6 +65,9 @@ func (db *DB) Files(after uint32, limit int) ([]File, error) {
 				return fmt.Errorf("cannot read library record %x: it is cut short", key)
 			}
 			if file.ID > after {
+				if files == nil {
+					files = make([]File, 0, min(limit, usualBatch))
+				}
 				files = append(files, file)
 			}
 		}

@@ -133,9 +133,15 @@ func (t *txn) clear(bucket string) error {
 }
 
 func checkedValue(bucket string, key, sealed []byte) ([]byte, error) {
+	value, err := mappedValue(bucket, key, sealed)
+	return bytes.Clone(value), err
+}
+
+// mappedValue is checkedValue without the copy: the value is valid only during the transaction.
+func mappedValue(bucket string, key, sealed []byte) ([]byte, error) {
 	r, ok := unseal(key, sealed)
 	if !ok || r.bucket != bucket {
 		return nil, fmt.Errorf("%w (a record in %s fails its checksum): restart the daemon to repair it", ErrDamaged, bucket)
 	}
-	return bytes.Clone(r.value), nil
+	return r.value, nil
 }

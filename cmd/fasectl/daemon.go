@@ -71,6 +71,7 @@ func runDaemon(in *invocation) error {
 	if in.flags.Bool("verbose") {
 		log.level = slog.LevelDebug
 	}
+	go saveMemory(in.ctx)
 	node, err := daemon.Start(in.ctx, daemon.Options{Home: in.home, Overrides: overrides(in.flags), Logger: slog.New(log)})
 	if err != nil {
 		return err
