@@ -59,17 +59,6 @@ func nodeConfig(s settings.Settings) node.Config {
 	return config
 }
 
-func (d *Daemon) followLibrary(ctx context.Context) error {
-	for {
-		select {
-		case <-d.libraryChanged:
-			d.loop.post(d.node.LibraryChanged)
-		case <-ctx.Done():
-			return nil
-		}
-	}
-}
-
 // describeNode adds the network's part to a status.
 func (d *Daemon) describeNode(status *ui.Status) error {
 	return d.loop.call(func() {
