@@ -95,7 +95,8 @@ func (d *download) rewind(offset int64) {
 }
 
 func (d *download) checkBlocks() {
-	for d.proof.checks < min(runtime.GOMAXPROCS(0), maxChecks) {
+	// One check more than there are cores keeps them busy while the owner waits for a write.
+	for d.proof.checks < min(runtime.GOMAXPROCS(0)+1, maxChecks) {
 		index, ok := d.ledger.StartCheck()
 		if !ok {
 			return

@@ -23,6 +23,8 @@ const (
 	// pollMargin keeps us from asking again a moment too early by the source's clock.
 	pollMargin  = 250 * time.Millisecond
 	treeTimeout = time.Minute
+	// gatherTime is how much of a source's stream is written at once. TLS yields only 16 KiB a read.
+	gatherTime = 5 * time.Millisecond
 )
 
 // worker talks to one source on behalf of a download.
@@ -231,14 +233,23 @@ func (w *worker) receive(ctx context.Context, j job, reply *peerhttp.Reply) erro
 	buffer := buffers.Get().(*[bufferSize]byte)
 	defer buffers.Put(buffer)
 	throttle := &w.download.queue.throttle
-	for more := true; more && !bytes.Empty(); {
-		n, readErr := reply.Read(buffer[:throttle.Slice(int(min(bytes.Len(), bufferSize)))])
+	for more, rate := true, 0.0; more && !bytes.Empty(); {
+		// Writes that end at round offsets fill the system's large pages whole.
+		piece := buffer[:throttle.Slice(int(min(bytes.Len(), bufferSize-bytes.Start%bufferSize)))]
+		n, readErr := io.ReadAtLeast(reply, piece, int(min(1+rate*gatherTime.Seconds(), float64(len(piece)))))
 		if n == 0 && readErr != nil {
 			return fmt.Errorf("broke off: it %w", brokenOff(readErr))
 		}
-		err := w.ask(ctx, func(d *download, s *source) error { more = d.receive(s, bytes.Start, buffer[:n]); return nil })
+		err := w.ask(ctx, func(d *download, s *source) error {
+			more = d.receive(s, bytes.Start, buffer[:n])
+			rate = s.lastRate
+			return nil
+		})
 		if err != nil {
 			return err
+		}
+		if more && readErr != nil {
+			return fmt.Errorf("broke off: it %w", brokenOff(readErr))
 		}
 		if err := throttle.Wait(ctx, n); err != nil {
 			return err
@@ -252,7 +263,7 @@ func (w *worker) receive(ctx context.Context, j job, reply *peerhttp.Reply) erro
 }
 
 func brokenOff(err error) error {
-	if errors.Is(err, io.EOF) {
+	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
 		return peerhttp.ErrClosed
 	}
 	return err
