@@ -5,8 +5,6 @@ package main
 import (
 	"fmt"
 	"time"
-
-	"fase/ui"
 )
 
 const (
@@ -40,8 +38,8 @@ func benchIdle(l *lab) error {
 	if err != nil {
 		return err
 	}
-	var status ui.Status
-	if status, err = d.Status(l.ctx); err != nil {
+	status, err := d.Status(l.ctx)
+	if err != nil {
 		return err
 	}
 	percent := 100 * spent.cpu.Seconds() / spent.wall.Seconds()

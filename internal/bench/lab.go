@@ -14,7 +14,7 @@ import (
 )
 
 const (
-	pollInterval = 10 * time.Millisecond
+	pollInterval = 20 * time.Millisecond
 	patience     = 10 * time.Minute
 )
 

@@ -85,10 +85,15 @@ func benchServe(l *lab) error {
 	if err != nil {
 		return err
 	}
-	// curl fails unless as many bytes come as the header promises. The processor time is the server's.
+	// curl fails unless as many bytes come as the header promises. The processor time includes curl's.
 	fetch := func(server *process, url string) work {
 		curl := l.tool("curl", "-q", "--noproxy", "*", "-fsS", "-o", os.DevNull, url)
-		return timed(server.cpu, func() error { _, err := curl(); return err })
+		return func() (cost, error) {
+			before := server.cpu()
+			spent, err := curl()
+			spent.cpu += server.cpu() - before
+			return spent, err
+		}
 	}
 	costs, extra, err := u.watchMemory(fetch(u.process, u.url), fetch(nginx, "http://"+addr+"/"+filepath.Base(u.file.path)))
 	if err == nil {

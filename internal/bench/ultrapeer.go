@@ -18,7 +18,7 @@ const (
 	neighbours       = 32
 	queriesPerSecond = 2000
 	// drainTime is how long after the last query its deliveries still count.
-	drainTime     = time.Second
+	drainTime     = 2 * time.Second
 	probeInterval = 50 * time.Millisecond
 	promptAnswer  = 100 * time.Millisecond
 )
@@ -26,9 +26,9 @@ const (
 // crowd is an ultrapeer's plain peers. Each query matches one leaf, and every other one is
 // also to be flooded to the other neighbours.
 type crowd struct {
-	neighbours       []*plainPeer
-	queries          []*protocol.Query
-	atLeaves, passed atomic.Int64
+	neighbours []*plainPeer
+	queries    []*protocol.Query
+	delivered  atomic.Int64
 }
 
 func benchUltrapeer(l *lab) error {
@@ -51,14 +51,21 @@ func benchUltrapeer(l *lab) error {
 	}()
 	total := int(l.period.Seconds() * queriesPerSecond)
 	spent, err := timed(d.cpu, func() error { return c.ask(total) })()
-	if err := errors.Join(err, <-probed, l.sleep(drainTime)); err != nil {
+	if err := errors.Join(err, <-probed); err != nil {
+		return err
+	}
+	due, sent, delivered := total+total/2*(neighbours-1), time.Now(), 0
+	err = l.await("the queries have arrived", func() (bool, error) {
+		delivered = int(c.delivered.Load())
+		return delivered >= due || time.Since(sent) > drainTime, nil
+	})
+	if err != nil {
 		return err
 	}
 	m, err := d.memory()
 	if err != nil {
 		return err
 	}
-	due, delivered := total+total/2*(neighbours-1), int(c.atLeaves.Load()+c.passed.Load())
 	l.table.add(row{
 		fmt.Sprintf("Ultrapeer with %d leaves: queries delivered", leaves),
 		fmt.Sprintf("%s, from %s queries a second on %.2f cores", formatCount(delivered), formatCount(int(float64(total)/spent.wall.Seconds()+0.5)), spent.cpu.Seconds()/spent.wall.Seconds()),
@@ -82,7 +89,7 @@ func (c *crowd) join(ctx context.Context, addr string) error {
 			return err
 		}
 		c.queries = append(c.queries, protocol.NewQuery(word, protocol.SHA1{}))
-		go leaf.countQueries(word, &c.atLeaves)
+		go leaf.countQueries(word, &c.delivered)
 	}
 	for range neighbours {
 		neighbour, err := linkPlainPeer(ctx, addr, ultrapeerHeaders)
@@ -90,7 +97,7 @@ func (c *crowd) join(ctx context.Context, addr string) error {
 			return err
 		}
 		c.neighbours = append(c.neighbours, neighbour)
-		go neighbour.countQueries("", &c.passed)
+		go neighbour.countQueries("", &c.delivered)
 	}
 	return nil
 }

@@ -9,13 +9,10 @@ import (
 	"io"
 	"math"
 	"math/rand/v2"
-	"os"
 	"os/exec"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
-	"time"
 
 	"fase/internal/testenv"
 )
@@ -118,29 +115,4 @@ func TestHashFileStops(t *testing.T) {
 	if _, err := HashFile(ctx, strings.NewReader("a"), 1); !errors.Is(err, context.Canceled) {
 		t.Errorf("cancelled: %v", err)
 	}
-}
-
-// BenchmarkHashFile reports how many times faster than rhash a cached 1 GiB file is hashed.
-func BenchmarkHashFile(b *testing.B) {
-	const size = 1 << 30
-	rhash := testenv.Tool(b, "rhash")
-	file, err := os.Create(filepath.Join(b.TempDir(), "large"))
-	if err != nil {
-		b.Fatal(err)
-	}
-	defer file.Close()
-	if _, err := io.CopyN(file, rand.NewChaCha8([32]byte{}), size); err != nil {
-		b.Fatal(err)
-	}
-	b.SetBytes(size)
-	for b.Loop() {
-		if _, err := HashFile(b.Context(), io.NewSectionReader(file, 0, size), size); err != nil {
-			b.Fatal(err)
-		}
-	}
-	start := time.Now()
-	if err := exec.Command(rhash, "--sha1", "--tth", file.Name()).Run(); err != nil {
-		b.Fatal(err)
-	}
-	b.ReportMetric(time.Since(start).Seconds()*float64(b.N)/b.Elapsed().Seconds(), "speed/rhash")
 }
