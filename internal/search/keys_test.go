@@ -21,7 +21,10 @@ type namedFiles struct {
 
 func (l namedFiles) All() iter.Seq[share.File] {
 	return func(yield func(share.File) bool) {
-		for i := 0; i < len(l.names) && yield(share.File{Name: l.names[i]}); i++ {
+		for _, name := range l.names {
+			if !yield(share.File{Name: name}) {
+				return
+			}
 		}
 	}
 }

@@ -58,7 +58,10 @@ func (l *Library) File(i int) share.File {
 // All yields every file.
 func (l *Library) All() iter.Seq[share.File] {
 	return func(yield func(share.File) bool) {
-		for i := 0; i < len(l.names) && yield(l.File(i)); i++ {
+		for i := range l.names {
+			if !yield(l.File(i)) {
+				return
+			}
 		}
 	}
 }
