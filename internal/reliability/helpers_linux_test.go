@@ -8,6 +8,8 @@ import (
 	"net/url"
 	"os"
 	"path/filepath"
+	"runtime/debug"
+	"slices"
 	"strings"
 	"testing"
 
@@ -20,6 +22,12 @@ var seed = flag.Uint64("seed", 1, "the seed of the random tests")
 func TestMain(m *testing.M) {
 	daemontest.ServeIfChild()
 	os.Exit(m.Run())
+}
+
+func skipUnderRaceDetector(t *testing.T) {
+	if build, _ := debug.ReadBuildInfo(); slices.Contains(build.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
+		t.Skip("the race detector takes many times the memory and time that this test allows")
+	}
 }
 
 func newRand(t *testing.T) *rand.Rand {

@@ -44,6 +44,7 @@ type user struct {
 }
 
 func TestKillsLoseNoShareSettingOrDownload(t *testing.T) {
+	skipUnderRaceDetector(t)
 	t.Parallel()
 	random, u := newRand(t), newUser(t)
 	for round := range *kills {

@@ -3,7 +3,6 @@ package reliability
 import (
 	"flag"
 	"fmt"
-	"runtime/debug"
 	"slices"
 	"strings"
 	"sync"
@@ -44,6 +43,7 @@ type limitCase struct {
 
 // TestLimits passes each limit of docs/limits.md, while an honest peer must go on being served.
 func TestLimits(t *testing.T) {
+	skipUnderRaceDetector(t)
 	t.Parallel()
 	d := startTarget(t)
 	honest := linkOverlay(t, d.Addr)
@@ -62,11 +62,8 @@ func startTarget(t *testing.T) *target {
 	}
 	d := &target{daemontest.StartProcess(t, files, "role=ultrapeer"), t}
 	testenv.Eventually(t, "the files are offered", func() bool { return d.status(t).Hashed == len(files) })
-	// The race detector's own bookkeeping is many times the cap.
-	if build, _ := debug.ReadBuildInfo(); !slices.Contains(build.Settings, debug.BuildSetting{Key: "-race", Value: "true"}) {
-		most := uint64(memoryOf(t, d.Process, "VmData") + memoryCap)
-		check(t, unix.Prlimit(d.PID(), unix.RLIMIT_DATA, &unix.Rlimit{Cur: most, Max: most}, nil))
-	}
+	most := uint64(memoryOf(t, d.Process, "VmData") + memoryCap)
+	check(t, unix.Prlimit(d.PID(), unix.RLIMIT_DATA, &unix.Rlimit{Cur: most, Max: most}, nil))
 	return d
 }
 
