@@ -25,13 +25,25 @@ type file struct {
 
 // readFile reads and checks the file. A missing one reads as the template.
 func readFile(path string, defaults Settings) (file, error) {
+	data, err := readContents(path, defaults)
+	if err != nil {
+		return file{}, err
+	}
+	return decodeFile(path, data, defaults)
+}
+
+func readContents(path string, defaults Settings) ([]byte, error) {
 	data, err := readLimited(path)
 	if errors.Is(err, fs.ErrNotExist) {
-		data, err = []byte(template(defaults)), nil
+		return []byte(template(defaults)), nil
 	}
 	if err != nil {
-		return file{}, fmt.Errorf("cannot read the settings: %w", err)
+		return nil, fmt.Errorf("cannot read the settings: %w", err)
 	}
+	return data, nil
+}
+
+func decodeFile(path string, data []byte, defaults Settings) (file, error) {
 	text, err := textfile.Decode(data)
 	if err != nil {
 		return file{}, fmt.Errorf("%s: %w", path, err)

@@ -1,6 +1,7 @@
 package settings
 
 import (
+	"bytes"
 	"errors"
 	"fmt"
 	"io/fs"
@@ -43,6 +44,8 @@ type Store struct {
 
 	changing  sync.Mutex // held through a change and the calls that announce it
 	followers []func(Settings)
+	// reloaded is the file's contents if the state came from Reload, which a daemon calls all day.
+	reloaded []byte
 }
 
 // state is never modified once it is published.
@@ -104,11 +107,18 @@ func (s *Store) CreateFile() error {
 func (s *Store) Reload() error {
 	s.changing.Lock()
 	defer s.changing.Unlock()
-	f, err := readFile(s.path, s.defaults)
-	if err != nil {
+	data, err := readContents(s.path, s.defaults)
+	if err != nil || s.reloaded != nil && bytes.Equal(data, s.reloaded) {
 		return err
 	}
-	return s.publish(f.settings, s.state.Load().overrides)
+	f, err := decodeFile(s.path, data, s.defaults)
+	if err == nil {
+		err = s.publish(f.settings, s.state.Load().overrides)
+	}
+	if err == nil {
+		s.reloaded = data
+	}
+	return err
 }
 
 // Set saves a value, written as on the command line. It ends any override of that setting.
@@ -207,6 +217,7 @@ func (s *Store) publish(saved Settings, overrides []Override) error {
 			return &ValueError{o.Name, err}
 		}
 	}
+	s.reloaded = nil
 	old := s.state.Swap(&state{saved, current, overrides})
 	differs := func(k Key) bool { return k.field.literal(&old.current) != k.field.literal(&current) }
 	if old != nil && slices.ContainsFunc(keys, differs) {
