@@ -104,9 +104,9 @@ func (l *lab) await(what string, done func() (bool, error)) error {
 type work func() (cost, error)
 
 // inTurns runs each work once a round, so that all meet the same machine, and returns their medians.
-func (l *lab) inTurns(works ...work) ([]cost, error) {
+func (l *lab) inTurns(rounds int, works ...work) ([]cost, error) {
 	costs := make([][]cost, len(works))
-	for range l.rounds {
+	for range rounds {
 		for i, w := range works {
 			c, err := w()
 			if err != nil {

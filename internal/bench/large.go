@@ -43,7 +43,7 @@ func benchHash(l *lab) error {
 	if err != nil {
 		return err
 	}
-	costs, err := l.inTurns(l.hashing(f), l.tool("rhash", "--sha1", "--tth", f.path))
+	costs, err := l.inTurns(l.rounds, l.hashing(f), l.tool("rhash", "--sha1", "--tth", f.path))
 	if err == nil {
 		l.table.addSpeed(fmt.Sprint("SHA-1 and Tiger tree of ", f), f, costs[0], "rhash", costs[1], atLeast(1.5))
 	}
@@ -95,7 +95,8 @@ func benchServe(l *lab) error {
 			return spent, err
 		}
 	}
-	costs, extra, err := u.watchMemory(fetch(u.process, u.url), fetch(nginx, "http://"+addr+"/"+filepath.Base(u.file.path)))
+	rounds := 3 * l.rounds // A fetch is so brief that chance counts for more.
+	costs, extra, err := u.watchMemory(rounds, fetch(u.process, u.url), fetch(nginx, "http://"+addr+"/"+filepath.Base(u.file.path)))
 	if err == nil {
 		l.table.addSpeed(fmt.Sprint("Serving ", u.file), u.file, costs[0], "nginx", costs[1], atLeast(0.9))
 		l.table.addMemory("Serving: extra memory", extra, transferMemory)
@@ -104,9 +105,9 @@ func benchServe(l *lab) error {
 }
 
 // watchMemory runs works in turns, and also returns how far the daemon's memory rose.
-func (d *daemon) watchMemory(works ...work) (costs []cost, extra int64, err error) {
+func (d *daemon) watchMemory(rounds int, works ...work) (costs []cost, extra int64, err error) {
 	before, errBefore := d.memory()
-	costs, err = d.lab.inTurns(works...)
+	costs, err = d.lab.inTurns(rounds, works...)
 	after, errAfter := d.memory()
 	return costs, after.peak - before.now, errors.Join(errBefore, err, errAfter)
 }
@@ -147,7 +148,7 @@ func benchDownload(l *lab) error {
 	}
 	copied := filepath.Join(l.homes, "copy")
 	write := l.tool("dd", "if="+u.file.path, "of="+copied, "bs=1M", "conv=fsync", "status=none")
-	costs, extra, err := d.watchMemory(
+	costs, extra, err := d.watchMemory(l.rounds,
 		l.hashing(u.file),
 		d.download(u, ui.DownloadRequest{Link: u.magnet + "&xs=" + url.QueryEscape(u.url)}),
 		d.download(u, ui.DownloadRequest{Listing: listing.Listing, Number: 1}),
@@ -158,8 +159,8 @@ func benchDownload(l *lab) error {
 	}
 	hashing, plain, secure, disk := costs[0], costs[1], costs[2], costs[3]
 	l.table.addSpeed(fmt.Sprint("Verified download of ", u.file), u.file, plain, "our hashing", hashing, atLeast(0.8))
-	l.table.addSpeed("The same in TLS", u.file, secure, "our hashing", hashing, atLeast(0.8))
-	l.table.addSpeed("The first, against the disk", u.file, plain, "dd with fsync", disk, goal{})
+	l.table.addSpeed("Verified download in TLS", u.file, secure, "our hashing", hashing, atLeast(0.8))
+	l.table.addSpeed("Plain download against the disk", u.file, plain, "dd with fsync", disk, goal{})
 	l.table.addMemory("Downloading: extra memory", extra, transferMemory)
 	return nil
 }

@@ -52,7 +52,7 @@ func (l *lab) smallFigures() (*libraryFigures, error) {
 	if err != nil {
 		return nil, err
 	}
-	scans, err := l.inTurns(l.tool("rhash", "-r", "--sha1", "--tth", files.dir), h.firstStart)
+	scans, err := l.inTurns(l.rounds, l.tool("rhash", "-r", "--sha1", "--tth", files.dir), h.firstStart)
 	if err != nil {
 		return nil, err
 	}
@@ -60,7 +60,7 @@ func (l *lab) smallFigures() (*libraryFigures, error) {
 	if err != nil {
 		return nil, err
 	}
-	restarts, err := l.inTurns(l.tool("find", files.dir, "-printf", `%s %T@\n`), h.restart)
+	restarts, err := l.inTurns(l.rounds, l.tool("find", files.dir, "-printf", `%s %T@\n`), h.restart)
 	if err != nil {
 		return nil, err
 	}

@@ -47,8 +47,8 @@ func main() {
 	var o options
 	flag.IntVar(&o.files, "files", 100_000, "small files in the library")
 	flag.IntVar(&o.largeMiB, "large", 1024, "size of the large file, in `MiB`")
-	flag.IntVar(&o.rounds, "rounds", 5, "times to run what is timed; the median counts")
-	flag.DurationVar(&o.period, "period", 30*time.Second, "how long \"ultrapeer\" and \"idle\" measure")
+	flag.IntVar(&o.rounds, "rounds", 3, "times to run what is timed; the median counts")
+	flag.DurationVar(&o.period, "period", 20*time.Second, "how long \"ultrapeer\" and \"idle\" measure")
 	flag.StringVar(&o.shares, "shares", "/dev/shm", "`folder` in which to make the shared files")
 	flag.StringVar(&o.homes, "homes", os.TempDir(), "`folder` in which daemons keep databases and downloads")
 	flag.StringVar(&o.fasectl, "fasectl", "", "`program` to measure (default: built from this source)")

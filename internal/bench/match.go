@@ -68,7 +68,7 @@ func (l *lab) timeMatches(library *share.Library, samples [][2]string) error {
 			queries = append(queries, query)
 		}
 		var found int
-		pass, err := l.inTurns(func() (cost, error) {
+		pass, err := l.inTurns(l.rounds, func() (cost, error) {
 			start, before, passes := time.Now(), ownCPU(), time.Duration(0)
 			for ; time.Since(start) < matchTime; passes++ {
 				found = 0
