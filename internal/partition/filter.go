@@ -4,14 +4,19 @@ import (
 	"bytes"
 	"crypto/sha256"
 	"encoding/binary"
+	"iter"
 	"math/bits"
 	"slices"
 
 	"fase/protocol"
 )
 
-// mergedBits is the log of the most slots that a merged filter spreads a category over.
-const mergedBits = 22
+const (
+	// mergedBits is the log of the most slots that a merged filter spreads a category over.
+	mergedBits = 22
+	// Up to fewSlots, sorting is quicker than clearing and reading a bitmap.
+	fewSlots = 2048
+)
 
 // filter is a Bloom filter with one hash function, kept as its filled slots in rising order.
 // A key's slot is its position without the lowest bits, so a category is a run of slots and
@@ -63,24 +68,35 @@ func merge(filters []filter, category protocol.Category) filter {
 		filters[i] = f.within(span)
 		merged.shift, filled = max(merged.shift, f.shift), filled+len(filters[i].slots)
 	}
-	if filled == 0 {
-		return merged
-	}
-	// A coarser filter's first and last slots reach beyond the span, but no further than these.
-	first, last := uint32(span.First)>>merged.shift, uint32(span.Last)>>merged.shift
-	bitmap := make([]uint64, (last-first)/64+1)
-	for _, f := range filters {
-		for _, slot := range f.slots {
-			bit := slot>>(merged.shift-f.shift) - first
-			bitmap[bit/64] |= 1 << (bit % 64)
+	slots := func(yield func(uint32) bool) {
+		for _, f := range filters {
+			for _, slot := range f.slots {
+				if !yield(slot >> (merged.shift - f.shift)) {
+					return
+				}
+			}
 		}
+	}
+	if filled < fewSlots {
+		merged.slots = slices.Compact(slices.Sorted(slots))
+	} else {
+		merged.slots = sortedSet(slots, uint32(span.First)>>merged.shift, uint32(span.Last)>>merged.shift)
+	}
+	return merged.fitted()
+}
+
+// sortedSet sorts numbers that lie from first to last, and drops repeats.
+func sortedSet(numbers iter.Seq[uint32], first, last uint32) (set []uint32) {
+	bitmap := make([]uint64, (last-first)/64+1)
+	for n := range numbers {
+		bitmap[(n-first)/64] |= 1 << ((n - first) % 64)
 	}
 	for i, word := range bitmap {
 		for ; word != 0; word &= word - 1 {
-			merged.slots = append(merged.slots, first+uint32(i*64+bits.TrailingZeros64(word)))
+			set = append(set, first+uint32(i*64+bits.TrailingZeros64(word)))
 		}
 	}
-	return merged.fitted()
+	return set
 }
 
 // difference returns the slots that are in just one of two lists. It undoes itself.

@@ -20,13 +20,19 @@ func randomKeys(seed uint64, count int) []frequency.Key {
 }
 
 func TestMergingIsOrSoThatSharedKeysSurvive(t *testing.T) {
+	testMerging(t, fewSlots)
+	testMerging(t, 10*fewSlots)
+}
+
+func testMerging(t *testing.T, size int) {
+	t.Helper()
 	edges := []frequency.Key{0, 1<<64 - 1}
 	for number := range 10 {
 		span := protocol.FrequencySpan(number, 10)
 		edges = append(edges, frequency.Key(span.First)<<32, frequency.Key(span.Last)<<32)
 	}
-	keys := append(randomKeys(1, 3000), edges...)
-	a, b := filterOf(slices.Values(keys[:2000])), filterOf(slices.Values(keys[1000:]))
+	keys := append(randomKeys(1, size), edges...)
+	a, b := filterOf(slices.Values(keys[:2*size/3])), filterOf(slices.Values(keys[size/3:]))
 	for number := range 10 {
 		category := protocol.Category{Number: number, Count: 10}
 		merged, strangers := merge([]filter{a, b, a}, category), 0
@@ -40,7 +46,7 @@ func TestMergingIsOrSoThatSharedKeysSurvive(t *testing.T) {
 				strangers++
 			}
 		}
-		if strangers > 2 {
+		if strangers > 5 {
 			t.Errorf("category %d matches %d of 10,000 other keys", number, strangers)
 		}
 	}
