@@ -69,6 +69,7 @@ func launchBrowser(url string) error {
 	default:
 		launcher = exec.Command("xdg-open", url)
 	}
+	detach(launcher)
 	if err := launcher.Start(); err != nil {
 		return err
 	}

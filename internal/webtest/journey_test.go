@@ -1,6 +1,7 @@
 package webtest
 
 import (
+	"net"
 	"os"
 	"path/filepath"
 	"slices"
@@ -62,12 +63,26 @@ func TestFromFirstRunToAFinishedDownload(t *testing.T) {
 		expectFile(t, me, "crane.pdf", "tall")
 		b.see(".detail", "1 of 10 files")
 
+		b.click("#nav a", "Library")
+		b.click("button", "Copy the magnet link")
+		b.see(".toast", "Copied")
+
 		b.click("#nav a", "Network")
+		if hasOnlyLoopback() {
+			b.click(".switch", "The local network")
+			me.WaitFor("it has joined", func(s ui.Status) bool { return s.Visibility.LAN && !s.Visibility.Public })
+		}
 		b.see(".chains", friend.ListenAddr().String())
 		b.enter("Nodes in the network", "10000\r")
 		b.click("button", "Apply 32")
 		me.WaitFor("the count is applied", func(s ui.Status) bool { return s.Frequencies == 32 })
 	})
+}
+
+// hasOnlyLoopback reports whether nothing that a node announces can leave.
+func hasOnlyLoopback() bool {
+	devices, err := net.Interfaces()
+	return err == nil && !slices.ContainsFunc(devices, func(d net.Interface) bool { return d.Flags&(net.FlagUp|net.FlagLoopback) == net.FlagUp })
 }
 
 func welcome(b *browser, me, friend *daemontest.Node) {

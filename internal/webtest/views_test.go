@@ -115,7 +115,7 @@ func TestEveryViewFitsAPhoneAndNamesItsControls(t *testing.T) {
 		b.show("#/network")
 		b.see(".legend", "Holders it points to")
 		b.see(".facts", "Nesos")
-		b.see(".peers", "Leaf in category")
+		b.see(".peers", "leaf in category")
 		b.enter("Nodes in the network", "10000\r")
 		b.inspect("network", "button", "Apply 32")
 		b.show("#/settings")

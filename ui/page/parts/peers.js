@@ -15,10 +15,10 @@ const kinds = {
   "fase": "FASE",
   "ultrapeer": "Gnutella ultrapeer",
   "leaf": "Gnutella leaf",
-  "category-ultrapeer": "Ultrapeer",
-  "category-leaf": "Leaf",
-  "sibling": "Sibling",
-  "external": "External link",
+  "category-ultrapeer": "ultrapeer",
+  "category-leaf": "leaf",
+  "sibling": "sibling",
+  "external": "external link",
 };
 
 /** @param {{peers: Peer[], blocked: string[]}} list */
@@ -40,7 +40,7 @@ function peerRow([addr, links]) {
   const [{ connected, reason, vendor, since }] = links;
   const saved = links.some((link) => link.saved);
   const detail = connected
-    ? dotted(...links.map(describeLink), vendor, since && `for ${duration(-secondsUntil(since))}`)
+    ? dotted(links.map(describeLink).join(", "), vendor, since && `for ${duration(-secondsUntil(since))}`)
     : reason ? h("span.warn", sentence(reason)) : "Connecting…";
   return h("li.row.wraps", { "data-key": addr }, h("span.dot", { class: connected && "good" }), titled(addr, detail),
     h("div.tools",
