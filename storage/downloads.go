@@ -38,6 +38,8 @@ type Download struct {
 	// Size is -1 until it is known.
 	Size    int64            `json:"size"`
 	Sources []DownloadSource `json:"-"`
+	// SizeFixed says that the file is not wanted if it proves to have another size.
+	SizeFixed bool `json:"size_fixed,omitzero"`
 
 	// Dir is the folder of both the partial file and the finished one.
 	Dir     string `json:"-"`

@@ -49,7 +49,8 @@ func (d *Daemon) hasFile(r search.Result) bool {
 }
 
 func (d *Daemon) downloadMatch(results []search.Result) error {
-	request := transfer.Request{File: fileOf(results[0]), Dir: d.settings.Current().Downloads}
+	// The size is a stranger's word, and the search's bound rests on it.
+	request := transfer.Request{File: fileOf(results[0]), Dir: d.settings.Current().Downloads, SizeFixed: true}
 	for _, r := range results {
 		request.Sources = append(request.Sources, sourceOf(r))
 	}

@@ -36,6 +36,8 @@ type Request struct {
 	// Folder is a peer's name for a folder below Dir, with slashes. It may be empty.
 	Folder  string
 	Sources []Source
+	// SizeFixed holds the sources to Size. Otherwise it gives way if they all dispute it.
+	SizeFixed bool
 }
 
 // Add queues files, and returns a download for each request. A file that is already on
@@ -75,6 +77,7 @@ func newRecord(r Request) (storage.Download, error) {
 	record := storage.Download{
 		State: storage.DownloadActive, Added: time.Now(), SHA1: r.SHA1, TigerRoot: r.TigerRoot, Size: r.Size,
 		Partial: ".fase-" + rand.Text() + ".part", Sources: slices.Clone(r.Sources[:min(len(r.Sources), maxSources)]),
+		SizeFixed: r.SizeFixed,
 	}
 	if r.Name != "" {
 		record.Name = safename.Clean(r.Name)

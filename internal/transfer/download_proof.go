@@ -172,7 +172,7 @@ func (d *download) reconsider() {
 	switch {
 	case d.sources.find(func(s *source) bool { return s.verdict == disputesTree }) != nil:
 		d.setTreeAside()
-	case d.sources.find(func(s *source) bool { return s.verdict == disputesSize }) != nil && hasHash(d.record):
+	case d.sources.find(func(s *source) bool { return s.verdict == disputesSize }) != nil && hasHash(d.record) && !d.record.SizeFixed:
 		d.rewind(0)
 		if !d.record.SHA1.IsZero() && d.ledger.Tree() != nil {
 			d.setTreeAside()

@@ -151,6 +151,21 @@ func TestFalseTreeOrSizeCannotKeepHonestSourcesOut(t *testing.T) {
 	}
 }
 
+func TestAnUnderstatedSizeGivesWayUnlessItIsFixed(t *testing.T) {
+	for fixed, want := range map[bool]int64{false: mib, true: 0} {
+		inWorld(t, func(w *world) {
+			holder, file := w.holder(content(1, mib), 0)
+			file.Size = kib
+			w.run()
+			id := must(w.queue.Add(Request{File: file, Dir: w.dir, Sources: []Source{holder.source}, SizeFixed: fixed}))[0].ID
+			time.Sleep(time.Hour)
+			if d := must(w.queue.Get(id)); d.Received != want {
+				w.Errorf("with SizeFixed %v: got %+v", fixed, d)
+			}
+		})
+	}
+}
+
 func TestAbsurdSizesAreRefused(t *testing.T) {
 	for claim, reason := range map[string]string{"70000000000000": "too full", "9000000000000000000": "impossible size"} {
 		inWorld(t, func(w *world) {
