@@ -45,7 +45,7 @@ func (r *Rings) Find(fields []share.Field, done func(Found)) *Progress {
 	for i, f := range sought {
 		field, value := KeyOf(f.Name), KeyOf(f.String())
 		r.host.After(0, func() {
-			r.reach(question{ring: field, key: value, field: field, value: value, progress: progress}, func(a answer) {
+			r.seek(question{ring: field, key: value, field: field, value: value, progress: progress}, func(a answer) {
 				lists[i] = a.list()
 				lists[i].complete = lists[i].complete && !r.crowded.has(value)
 				if waiting--; waiting == 0 {
@@ -55,6 +55,21 @@ func (r *Rings) Find(fields []share.Field, done func(Found)) *Progress {
 		})
 	}
 	return progress
+}
+
+// seek is reach, but asks the super node after all if a shortcut finds nothing: holders take
+// a while to move to a new ring.
+func (r *Rings) seek(q question, done func(answer)) {
+	r.reach(q, func(a answer) {
+		if a.above != nil || len(a.holders) > 0 {
+			done(a)
+			return
+		}
+		r.reach(q.upward(), func(upper answer) {
+			a.above = &upper
+			done(a)
+		})
+	})
 }
 
 // list joins what a field's ring and its super node said: while a ring is new, both have holders.

@@ -15,9 +15,9 @@ const (
 	registrationsPerSecond = 8192
 
 	// Each notice may need a new link. Holders that are not reached catch up when they renew.
-	noticeInterval = time.Second
+	noticeInterval = time.Second / 2
 	noticeBurst    = holdersPerMember
-	maxNotices     = 4 * holdersPerMember
+	maxNotices     = 8 * holdersPerMember
 
 	// These bound how much members can make a holder send.
 	moveInterval = 2 * time.Minute

@@ -34,6 +34,8 @@ const (
 type recruiter struct {
 	next time.Time
 	wait time.Duration
+	// pressed counts the invitations since the member became overloaded.
+	pressed int
 }
 
 // noteDemand has a ring founded for a field that keeps this super node busy.
@@ -46,9 +48,11 @@ func (r *Rings) noteDemand(m *membership, field Key, queries int) {
 	if d.registrations < RegistrationThreshold && d.queries < QueryThreshold || r.now() < d.nextInvite || len(r.directory(Super, field)) > 0 {
 		return
 	}
-	d.nextInvite = r.now().add(2 * firstRecruitWait)
+	d.nextInvite = r.now().add(firstRecruitWait)
+	uptime := r.uptimeWanted(d.invited)
+	d.invited++
 	r.someProviders(func(providers []protocol.Contact) {
-		r.host.Send(providers[0], &protocol.RingInvite{Ring: field, Uptime: r.uptimeWanted(), Found: true})
+		r.host.Send(providers[0], &protocol.RingInvite{Ring: field, Uptime: uptime, Found: true})
 	})
 }
 
@@ -64,7 +68,11 @@ func (r *Rings) someProviders(done func([]protocol.Contact)) {
 
 func (r *Rings) uptime() time.Duration { return r.host.Now().Sub(r.started) }
 
-func (r *Rings) uptimeWanted() time.Duration { return min(r.uptime()/2, reliableUptime) }
+// uptimeWanted falls with each invitation that has not brought relief. When a crowd arrives,
+// hardly any provider is old, and a young member is better than none.
+func (r *Rings) uptimeWanted(tries int) time.Duration {
+	return min(r.uptime()/2, reliableUptime) >> (3 * min(tries, 8))
+}
 
 // grow invites a provider if the ring is too small, or this member has too much to do.
 func (r *Rings) grow(m *membership) {
@@ -79,25 +87,30 @@ func (r *Rings) grow(m *membership) {
 	if m.ring == Super { // A field cannot be split. It gets a ring instead.
 		overloaded = own.fields > fieldsPerSuperNode
 	}
+	if !overloaded {
+		m.recruiter.pressed = 0
+	}
 	switch size := view.Size(); {
-	case size < minMembers && own.registrations > 0:
-		r.invite(m, 1, nil)
 	case size < maxMembers && overloaded:
 		r.invite(m, 1, &arc)
+		m.recruiter.pressed++
+	case size < minMembers && own.registrations > 0:
+		r.invite(m, 1, nil)
 	}
 }
 
 // invite asks up to n providers to join. Given an arc, it asks only those whose place is on it.
 func (r *Rings) invite(m *membership, n int, arc *chord.Arc) {
 	wait := min(max(m.recruiter.wait*5/4, firstRecruitWait), longestRecruitWait)
-	m.recruiter = recruiter{next: r.host.Now().Add(wait), wait: wait}
+	m.recruiter.next, m.recruiter.wait = r.host.Now().Add(wait), wait
+	uptime := r.uptimeWanted(m.recruiter.pressed)
 	r.host.After(wait, func() { r.reviewSoon(m) })
 	r.someProviders(func(providers []protocol.Contact) {
 		providers = slices.DeleteFunc(providers, func(c protocol.Contact) bool {
 			return m.table.Lists(c.ID) || arc != nil && !arc.Contains(chord.MemberOf(m.ring, c).Place)
 		})
 		for _, c := range providers[:min(n, len(providers))] {
-			r.host.Send(c, &protocol.RingInvite{Ring: m.ring, Uptime: r.uptimeWanted()})
+			r.host.Send(c, &protocol.RingInvite{Ring: m.ring, Uptime: uptime})
 		}
 	})
 }

@@ -50,6 +50,7 @@ type demand struct {
 	registrations, queries int
 	// nextInvite is when a founder for its ring may next be sought.
 	nextInvite instant
+	invited    int
 }
 
 type store struct {
