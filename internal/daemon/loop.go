@@ -86,3 +86,11 @@ func (l *loop) Work(job, done func()) {
 		l.post(done)
 	})
 }
+
+// signal leaves a note on a channel with room for one, unless one is there already.
+func signal(c chan<- struct{}) {
+	select {
+	case c <- struct{}{}:
+	default:
+	}
+}

@@ -1,19 +1,14 @@
 package daemon
 
 import (
-	"context"
-	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
 	"reflect"
 	"slices"
-	"strings"
 
 	"fase/internal/settings"
-	"fase/protocol"
 	"fase/share"
-	"fase/ui"
 )
 
 // checkFlaggedShares stops a mistyped --share. A saved share may be on a disk that is away.
@@ -89,95 +84,18 @@ func (d *Daemon) openLibrary() (err error) {
 	return nil
 }
 
-type shareService struct{ *Daemon }
-
-func (s shareService) Shares(context.Context) ([]ui.Share, error) {
-	var shares []ui.Share
-	for _, folder := range s.library.Folders() {
-		shares = append(shares, s.describe(folder))
+// withDownloads returns the shares, and the download folder if that is to be shared.
+func (d *Daemon) withDownloads(s settings.Settings) []settings.Share {
+	if !s.ShareDownloads || slices.ContainsFunc(s.Shares, func(other settings.Share) bool { return other.Path == s.Downloads }) {
+		return s.Shares
 	}
-	return shares, nil
+	if s.Downloads == d.home.Downloads { // any other may be on a drive that is away
+		_ = os.MkdirAll(s.Downloads, 0o777) // on failure the share shows as unavailable
+	}
+	return append(slices.Clip(s.Shares), settings.Share{Path: s.Downloads})
 }
 
-func (s shareService) describe(folder share.FolderStatus) ui.Share {
-	described := ui.Share{
-		Path: folder.Path, Saved: s.isSaved(folder.Path) || s.isSavedDownloads(folder.Path),
-		Available: folder.Available, Reason: folder.Problem,
-		Files: folder.Files, Bytes: folder.Bytes, SkippedCount: folder.SkippedCount,
-	}
-	for _, listed := range s.settings.Current().Shares {
-		if listed.Path == folder.Path {
-			described.Tags = listed.Tags
-		}
-	}
-	for _, skipped := range folder.Skipped {
-		described.Skipped = append(described.Skipped, ui.Skipped{Path: skipped.Path, Reason: skipped.Reason})
-	}
-	return described
-}
-
-func (s shareService) AddShare(_ context.Context, path string, tags ...string) (ui.Share, error) {
-	if err := s.checkShare(path); err != nil {
-		return ui.Share{}, ui.Errorf(ui.CodeInvalid, "%v", err)
-	}
-	for _, tag := range tags {
-		if _, err := share.ParseLabel(tag); err != nil {
-			return ui.Share{}, ui.Errorf(ui.CodeInvalid, "%v", err)
-		}
-	}
-	if err := s.settings.AddShare(path, tags); err != nil {
-		return ui.Share{}, settingsError(err)
-	}
-	folder, err := s.find(path)
-	return s.describe(folder), err
-}
-
-func (s shareService) RemoveShare(_ context.Context, path string) error {
-	err := s.settings.Remove("shares", path)
-	if current := s.settings.Current(); current.ShareDownloads && filepath.Clean(path) == current.Downloads {
-		return settingsError(s.settings.Set("share_downloads", "false"))
-	}
-	if errors.Is(err, settings.ErrNotListed) {
-		return notShared(path)
-	}
-	return settingsError(err)
-}
-
-func (s shareService) Files(_ context.Context, req ui.FilesRequest) (ui.FilesPage, error) {
-	listing := share.Listing{Below: req.Folder, Words: share.Words(req.Filter), Offset: req.Offset, Limit: req.Limit}
-	if req.Share != "" {
-		folder, err := s.find(req.Share)
-		if err != nil {
-			return ui.FilesPage{}, err
-		}
-		listing.Share = folder.Path
-	}
-	files, total := s.library.Files(listing)
-	page := ui.FilesPage{Total: total, Files: make([]ui.File, len(files))}
-	below := newSubfolders(strings.Trim(req.Folder, "/"))
-	for _, tally := range s.library.Tally(listing) {
-		below.add(tally.Folder, tally.Files, tally.Bytes)
-	}
-	page.Folders = below.list()
-	for i, f := range files {
-		page.Files[i] = ui.File{
-			Share: f.Share, Path: strings.ToValidUTF8(f.Path, "\ufffd"), Name: f.Name,
-			Size: f.Size, Modified: f.ModTime, URN: f.SHA1.URN(),
-			Magnet: protocol.Magnet{SHA1: f.SHA1, TigerRoot: f.TigerRoot, Name: f.Name, Size: f.Size}.String(),
-		}
-	}
-	return page, nil
-}
-
-func (s shareService) find(path string) (share.FolderStatus, error) {
-	for _, folder := range s.library.Folders() {
-		if folder.Path == filepath.Clean(path) {
-			return folder, nil
-		}
-	}
-	return share.FolderStatus{}, notShared(path)
-}
-
-func notShared(path string) error {
-	return ui.Errorf(ui.CodeNotFound, "%q is not a share: \"fasectl share list\" shows them", path)
+func (d *Daemon) isSavedDownloads(path string) bool {
+	saved := d.settings.Saved()
+	return saved.ShareDownloads && saved.Downloads == path
 }

@@ -3,26 +3,11 @@ package daemon
 import (
 	"context"
 	"fmt"
-	"maps"
-	"runtime/debug"
-	"slices"
-	"strings"
-	"sync"
 	"time"
 
 	"fase/internal/settings"
 	"fase/ui"
 )
-
-// Version returns the version of this build.
-func Version() string { return version() }
-
-var version = sync.OnceValue(func() string {
-	if info, ok := debug.ReadBuildInfo(); ok && strings.HasPrefix(info.Main.Version, "v") {
-		return info.Main.Version[1:]
-	}
-	return "dev"
-})
 
 type nodeService struct{ *Daemon }
 
@@ -59,30 +44,4 @@ func (s nodeService) Status(context.Context) (ui.Status, error) {
 	}
 	err := s.describeNode(&status)
 	return status, err
-}
-
-// warnings are the present conditions that status reports, one for each topic.
-type warnings struct {
-	mu      sync.Mutex
-	byTopic map[string]string
-}
-
-// set replaces the topic's warning, and reports whether that is news. An empty text ends it.
-func (w *warnings) set(topic, text string) bool {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	if w.byTopic == nil {
-		w.byTopic = map[string]string{}
-	}
-	news := w.byTopic[topic] != text
-	if w.byTopic[topic] = text; text == "" {
-		delete(w.byTopic, topic)
-	}
-	return news
-}
-
-func (w *warnings) list() []string {
-	w.mu.Lock()
-	defer w.mu.Unlock()
-	return slices.Sorted(maps.Values(w.byTopic))
 }

@@ -2,19 +2,27 @@ package daemon
 
 import (
 	"context"
-	"errors"
-	"io"
-	"net/netip"
-	"os"
-	"slices"
 
 	"fase/internal/gnutella"
-	"fase/internal/node"
 	"fase/internal/settings"
 	"fase/internal/transfer"
 	"fase/protocol"
-	"fase/ui"
 )
+
+func (d *Daemon) openTransfers() (err error) {
+	d.downloads, err = transfer.NewDownloads(transfer.DownloadOptions{Store: d.store, Dial: d.dialSource, Find: d.findSources, Self: d.reachableAt, Logger: d.log})
+	if err != nil {
+		return err
+	}
+	d.uploads = transfer.NewUploads(transfer.UploadOptions{Library: d.library, Downloads: d.downloads, Servent: d.servent, Logger: d.log})
+	d.settings.Follow(d.limitTransfers)
+	d.spawn(func(ctx context.Context) error {
+		d.downloads.Run(ctx)
+		return nil
+	})
+	d.spawn(func(ctx context.Context) error { return d.uploads.Serve(ctx, d.transport.HTTP()) })
+	return nil
+}
 
 // limitTransfers keeps uploads and downloads in step with the settings.
 func (d *Daemon) limitTransfers(s settings.Settings) {
@@ -23,32 +31,6 @@ func (d *Daemon) limitTransfers(s settings.Settings) {
 	d.uploads.SetRate(s.UploadLimit)
 	d.uploads.SetSlots(s.UploadSlots)
 	d.uploads.SetBrowsing(s.Browsing)
-}
-
-// withDownloads returns the shares, and the download folder if that is to be shared.
-func (d *Daemon) withDownloads(s settings.Settings) []settings.Share {
-	if !s.ShareDownloads || slices.ContainsFunc(s.Shares, func(other settings.Share) bool { return other.Path == s.Downloads }) {
-		return s.Shares
-	}
-	if s.Downloads == d.home.Downloads { // any other may be on a drive that is away
-		_ = os.MkdirAll(s.Downloads, 0o777) // on failure the share shows as unavailable
-	}
-	return append(slices.Clip(s.Shares), settings.Share{Path: s.Downloads})
-}
-
-func (d *Daemon) isSavedDownloads(path string) bool {
-	saved := d.settings.Saved()
-	return saved.ShareDownloads && saved.Downloads == path
-}
-
-// reachableAt returns the address at which others can fetch from this node, if any.
-func (d *Daemon) reachableAt() (addr netip.AddrPort) {
-	_ = d.loop.call(func() { // A stopping node is not reachable.
-		if d.node.Reachability() == node.Reachable {
-			addr = d.node.Address()
-		}
-	})
-	return addr
 }
 
 // servent describes this node to a peer that browses it.
@@ -69,96 +51,4 @@ func (d *Daemon) countTransfers() (downloads, uploads int) {
 		}
 	}
 	return downloads, uploads
-}
-
-type downloadService struct{ *Daemon }
-
-func (s downloadService) AddDownloads(ctx context.Context, req ui.DownloadRequest) ([]ui.Download, error) {
-	requests, err := s.resolve(ctx, req)
-	if err != nil {
-		return nil, err
-	}
-	added, err := s.downloads.Add(requests...)
-	return describeDownloads(added), downloadError(err)
-}
-
-func (s downloadService) Downloads(context.Context) ([]ui.Download, error) {
-	return describeDownloads(s.downloads.List()), nil
-}
-
-func (s downloadService) Download(_ context.Context, id uint64) (ui.Download, error) {
-	download, err := s.downloads.Get(id)
-	return describeDownload(download), downloadError(err)
-}
-
-func (s downloadService) ControlDownload(_ context.Context, id uint64, action ui.Action) (ui.Download, error) {
-	var control func(uint64) (transfer.Download, error)
-	switch action {
-	case ui.Pause:
-		control = s.downloads.Pause
-	case ui.Resume, ui.Retry:
-		control = s.downloads.Resume
-	case ui.Cancel:
-		control = s.downloads.Cancel
-	default:
-		return ui.Download{}, ui.Errorf(ui.CodeInvalid, "%q is not an action on a download", action)
-	}
-	download, err := control(id)
-	return describeDownload(download), downloadError(err)
-}
-
-func (s downloadService) DownloadContent(ctx context.Context, id uint64) (io.ReadCloser, error) {
-	stream, err := s.downloads.Stream(ctx, id)
-	if err != nil {
-		return nil, downloadError(err)
-	}
-	return io.NopCloser(stream), nil
-}
-
-func downloadError(err error) error {
-	switch {
-	case errors.Is(err, transfer.ErrNoDownload):
-		return ui.Errorf(ui.CodeNotFound, "%v: \"fasectl downloads\" shows them", err)
-	case errors.Is(err, transfer.ErrEnded):
-		return ui.Errorf(ui.CodeConflict, "%v", err)
-	case errors.Is(err, transfer.ErrInvalid):
-		return ui.Errorf(ui.CodeInvalid, "%v", err)
-	}
-	return err
-}
-
-func describeDownloads(downloads []transfer.Download) []ui.Download {
-	described := make([]ui.Download, len(downloads))
-	for i, download := range downloads {
-		described[i] = describeDownload(download)
-	}
-	return described
-}
-
-func describeDownload(d transfer.Download) ui.Download {
-	return ui.Download{
-		ID: d.ID, Name: d.Name, URN: urnOf(transfer.File{SHA1: d.SHA1, TigerRoot: d.TigerRoot}),
-		State: ui.DownloadState(d.State), Reason: d.Reason,
-		Size: d.Size, Received: d.Received, Rate: d.Rate, Sources: d.Sources, ActiveSources: d.ActiveSources,
-		Dir: d.Dir, Path: d.Path, Added: d.Added, RetryAt: d.RetryAt,
-	}
-}
-
-type uploadService struct{ *Daemon }
-
-func (s uploadService) Uploads(context.Context) ([]ui.Upload, error) {
-	var described []ui.Upload
-	for _, u := range s.uploads.List() {
-		state := ui.UploadEnded
-		if u.Active {
-			state = ui.UploadActive
-		} else if u.Position > 0 {
-			state = ui.UploadQueued
-		}
-		described = append(described, ui.Upload{
-			Name: u.Name, URN: urnOf(u.File), Peer: u.Peer.String(), Vendor: u.Agent,
-			State: state, Position: u.Position, Size: u.Size, Sent: u.Sent, Rate: u.Rate, Started: u.Started,
-		})
-	}
-	return described, nil
 }

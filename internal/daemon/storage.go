@@ -1,14 +1,11 @@
 package daemon
 
 import (
-	"context"
 	"crypto/ed25519"
 	"errors"
 	"fmt"
 	"time"
 
-	"fase/internal/transfer"
-	"fase/internal/transport"
 	"fase/protocol"
 	"fase/storage"
 )
@@ -58,34 +55,4 @@ func (d *Daemon) openDatabase() (*storage.DB, error) {
 		}
 		time.Sleep(handoverGrace / 50)
 	}
-}
-
-func (d *Daemon) openTransport() (err error) {
-	d.transport, err = transport.Listen(transport.Options{
-		Addr:      d.settings.Current().Listen,
-		Key:       d.key,
-		UserAgent: "fase/" + Version(),
-		Blocked:   d.blocks.Blocked,
-		Logger:    d.log,
-	})
-	if err != nil {
-		return fmt.Errorf("%w; name another address with --listen", err)
-	}
-	d.atClose(d.transport.Close)
-	return nil
-}
-
-func (d *Daemon) openTransfers() (err error) {
-	d.downloads, err = transfer.NewDownloads(transfer.DownloadOptions{Store: d.store, Dial: d.dialSource, Find: d.findSources, Self: d.reachableAt, Logger: d.log})
-	if err != nil {
-		return err
-	}
-	d.uploads = transfer.NewUploads(transfer.UploadOptions{Library: d.library, Downloads: d.downloads, Servent: d.servent, Logger: d.log})
-	d.settings.Follow(d.limitTransfers)
-	d.spawn(func(ctx context.Context) error {
-		d.downloads.Run(ctx)
-		return nil
-	})
-	d.spawn(func(ctx context.Context) error { return d.uploads.Serve(ctx, d.transport.HTTP()) })
-	return nil
 }
