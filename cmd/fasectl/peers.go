@@ -10,6 +10,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"fase/internal/settings"
 	"fase/ui"
 )
 
@@ -113,7 +114,7 @@ func addPeers(in *invocation) error {
 func (in *invocation) firstAttempt(ctx context.Context, addr string) ui.Peer {
 	peer := ui.Peer{Addr: addr, Saved: true}
 	named := func(p ui.Peer) bool {
-		return strings.EqualFold(p.Addr, addr) || strings.EqualFold(p.Addr, net.JoinHostPort(addr, "6346"))
+		return strings.EqualFold(p.Addr, addr) || strings.EqualFold(p.Addr, net.JoinHostPort(addr, settings.DefaultPort))
 	}
 	// The peer is saved whatever happens here, so there is no failure to report.
 	_ = poll(ctx, func() (bool, error) {

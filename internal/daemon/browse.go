@@ -10,14 +10,13 @@ import (
 	"strings"
 
 	"fase/internal/gnutella"
+	"fase/internal/settings"
 	"fase/internal/transfer"
 	"fase/internal/wordmatch"
 	"fase/protocol"
 	"fase/share"
 	"fase/ui"
 )
-
-const defaultPeerPort = "6346"
 
 // browsed is the peer behind a listing.
 type browsed struct{ vendor string }
@@ -55,7 +54,7 @@ func (s browseService) Browse(ctx context.Context, req ui.BrowseRequest) (ui.Bro
 func (s browseService) fetch(ctx context.Context, addr string) (*listing, error) {
 	host, port, err := net.SplitHostPort(addr)
 	if err != nil {
-		host, port = strings.Trim(addr, "[]"), defaultPeerPort
+		host, port = strings.Trim(addr, "[]"), settings.DefaultPort
 	}
 	if host == "" {
 		return nil, ui.Errorf(ui.CodeInvalid, "cannot browse %q: give HOST:PORT", addr)

@@ -92,12 +92,8 @@ func parseLink(link string) ([]protocol.Magnet, error) {
 
 // byKeywords takes the file that a search finds, but does not guess among several.
 func (s downloadService) byKeywords(ctx context.Context, keywords string) ([]transfer.Request, error) {
-	searches := s.services().Searches
-	if searches == nil {
-		return nil, ui.Errorf(ui.CodeUnsupported, "cannot get %q: this daemon cannot search", keywords)
-	}
 	req := ui.SearchRequest{Words: strings.Fields(keywords), Timeout: ui.Duration(ui.DefaultSearchTimeout), Limit: ui.DefaultSearchLimit}
-	summary, err := searches.Search(ctx, req, func(ui.Result) {})
+	summary, err := s.services().Searches.Search(ctx, req, func(ui.Result) {})
 	switch {
 	case err != nil:
 		return nil, err

@@ -10,7 +10,8 @@ import (
 	"strings"
 )
 
-const gnutellaPort = "6346"
+// DefaultPort is the port of a peer that is named by its host alone.
+const DefaultPort = "6346"
 
 var hostName = regexp.MustCompile(`^[a-z0-9_]([a-z0-9_.-]{0,252})$`)
 
@@ -19,9 +20,9 @@ var peerAddress = text(func(s string) (string, error) {
 	s = strings.TrimSpace(s)
 	full := s
 	if ip, err := netip.ParseAddr(strings.Trim(s, "[]")); err == nil && !strings.Contains(ip.Zone(), "]") {
-		full = net.JoinHostPort(ip.String(), gnutellaPort)
+		full = net.JoinHostPort(ip.String(), DefaultPort)
 	} else if !strings.Contains(s, ":") && strings.Trim(s, "0123456789.") != "" {
-		full = net.JoinHostPort(s, gnutellaPort)
+		full = net.JoinHostPort(s, DefaultPort)
 	}
 	host, port, ok := splitAddress(full)
 	if !ok || host == "" || port == "0" {
