@@ -23,12 +23,12 @@ type network struct {
 	files  int
 }
 
-// newNetwork grows a network in which node i has a file with owner=i, and the other fields.
-func newNetwork(t *testing.T, size int, fields ...string) *network {
+// newNetwork grows a network in which node i has a file with owner=i.
+func newNetwork(t *testing.T, size int) *network {
 	t.Helper()
 	t.Logf("seed %d", size)
 	n := &network{World: sim.NewWorld(uint64(size)), t: t, albums: map[*sim.Peer]*sim.Albums{}}
-	n.Grow(size, func() *sim.Peer { return n.add(n.Add, false, append(fields, n.nextOwner())...) })
+	n.Grow(size, func() *sim.Peer { return n.add(n.Add, false, n.nextOwner()) })
 	n.Run(time.Minute)
 	return n
 }
@@ -63,10 +63,10 @@ func (n *network) share(p *sim.Peer, fields ...string) {
 	p.Node.LibraryChanged()
 }
 
-// shareMany gives a node a file for each of so many values of a field.
-func (n *network) shareMany(p *sim.Peer, name string, values int) {
+// shareTitles gives a node so many files, each with a title of its own.
+func (n *network) shareTitles(p *sim.Peer, values int) {
 	for range values {
-		n.share(p, fmt.Sprintf("%s=%d", name, n.files))
+		n.share(p, fmt.Sprint("title=", n.files))
 	}
 }
 

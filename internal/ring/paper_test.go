@@ -19,7 +19,7 @@ func withTitleRing(t *testing.T, size int) (n *network, holder *sim.Peer) {
 	holder = n.Peers()[0]
 	n.share(holder, "title=first")
 	n.share(holder, "title=second")
-	n.shareMany(holder, "title", ring.RegistrationThreshold)
+	n.shareTitles(holder, ring.RegistrationThreshold)
 	n.Run(2 * time.Minute)
 	return n, holder
 }
@@ -48,12 +48,12 @@ func TestTheSuperNodeHoldsAFieldUntilRegistrationsPassTheThreshold(t *testing.T)
 	n := newNetwork(t, 16)
 	holder := n.Peers()[0]
 	n.share(holder, "title=first")
-	n.shareMany(holder, "title", ring.RegistrationThreshold-2)
+	n.shareTitles(holder, ring.RegistrationThreshold-2)
 	n.Run(time.Minute)
 	if n.mustName(n.Peers()[9], holder, "title=first"); len(n.members(titles)) > 0 {
 		t.Fatal("the field has a ring too soon")
 	}
-	n.shareMany(holder, "title", 1)
+	n.shareTitles(holder, 1)
 	n.Run(time.Minute)
 	if size := len(n.members(titles)); size < 8 || size == 16 {
 		t.Fatalf("the field's ring has %d members", size)
@@ -80,7 +80,7 @@ func TestRingsAreMadeOfNodesThatHaveBeenUpForLong(t *testing.T) {
 	n := newNetwork(t, 10)
 	n.Run(20 * time.Minute)
 	n.Grow(20, func() *sim.Peer { return n.add(n.Add, false, n.nextOwner()) })
-	n.shareMany(n.Peers()[0], "title", ring.RegistrationThreshold)
+	n.shareTitles(n.Peers()[0], ring.RegistrationThreshold)
 	n.Run(4 * time.Minute)
 	members := n.members(titles)
 	if len(members) < ring.Replicas || slices.ContainsFunc(members, func(p *sim.Peer) bool { return p.Age() < 20*time.Minute }) {
@@ -106,7 +106,7 @@ func TestAFieldRingGrowsWithItsRegistrations(t *testing.T) {
 	n := newNetwork(t, 24)
 	for _, p := range n.Peers()[:5] {
 		n.share(p, "title="+p.ID.String())
-		n.shareMany(p, "title", 8000)
+		n.shareTitles(p, 8000)
 	}
 	n.Run(4 * time.Minute)
 	if size := len(n.members(titles)); size < 12 {
@@ -176,7 +176,7 @@ func TestRegistrationsAreBatchedReplicatedAndWithdrawn(t *testing.T) {
 	n.Run(time.Minute)
 	holder, before := n.Peers()[0], n.stored()
 	n.ResetTraffic()
-	n.shareMany(holder, "title", 50)
+	n.shareTitles(holder, 50)
 	n.Run(10 * time.Second)
 	if sent, stored := n.Traffic.Of("RingRegister").Messages, n.stored()-before; sent > ring.Replicas || stored != 50*ring.Replicas {
 		t.Errorf("%d messages stored %d registrations", sent, stored)
