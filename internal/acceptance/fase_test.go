@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"fase/internal/daemon/daemontest"
+	"fase/internal/mesh"
 	"fase/internal/testenv"
 	"fase/ui"
 )
@@ -20,22 +21,26 @@ func TestEveryFileIsFoundFromEveryNodeAndArrivesIntact(t *testing.T) {
 					t.Skip("870 searches and downloads are too many for -short")
 				}
 				t.Parallel()
-				nodes := startChain(t, size, map[string]string{"frequencies": frequencies})
-				through := map[ui.Through]int{}
-				for i, searcher := range nodes {
-					for j := range nodes {
-						if i != j {
-							through[findAndGet(t, searcher, j)]++
-						}
-					}
-				}
-				t.Logf("holders were found through: %v", through)
-				// A walker may come to a holder before it meets a pointer, but seldom.
-				if distant := through[ui.ThroughPointer] + through[ui.ThroughVisit]; size == 30 && (distant < 30*19 || 10*through[ui.ThroughPointer] < 7*distant) {
-					t.Errorf("of %d holders that are not neighbours, only %d came through pointers", distant, through[ui.ThroughPointer])
-				}
+				findAndGetAll(t, startChain(t, size, map[string]string{"frequencies": frequencies}))
 			})
 		}
+	}
+}
+
+func findAndGetAll(t *testing.T, nodes []*daemontest.Node) {
+	through := map[ui.Through]int{}
+	for i, searcher := range nodes {
+		for j := range nodes {
+			if i != j {
+				through[findAndGet(t, searcher, j)]++
+			}
+		}
+	}
+	t.Logf("holders were found through: %v", through)
+	// A walker may come to a holder before it meets a pointer, but seldom.
+	distant := through[ui.ThroughPointer] + through[ui.ThroughVisit]
+	if distant < len(nodes)*(len(nodes)-1-mesh.Degree) || 10*through[ui.ThroughPointer] < 7*distant {
+		t.Errorf("of %d holders that are not neighbours, %d came through pointers", distant, through[ui.ThroughPointer])
 	}
 }
 
