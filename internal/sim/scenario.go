@@ -8,8 +8,12 @@ import (
 )
 
 const (
-	// settleTime lets links and size estimates come to rest after the network has grown.
+	// settleTime lets links come to rest after the network has grown.
 	settleTime = 90 * time.Second
+	// The nodes of a large network go by gossip for its size, which takes a few slow rounds
+	// more. Until then some are on half the right count, and will publish twice.
+	estimateTime = 5 * time.Minute
+	largeNetwork = 2000
 	// publishTime is enough for the longest replication walk.
 	publishTime = 90 * time.Second
 	// progressSteps is how often a phase reports progress and looks for cancellation.
@@ -63,6 +67,9 @@ func Build(ctx context.Context, s Scenario) (*Network, error) {
 	err := n.inSteps(ctx, "joining", func(step int) { w.Grow(s.Nodes*step/progressSteps, n.add) })
 	if err != nil {
 		return nil, err
+	}
+	if s.Nodes > largeNetwork && s.Config.Mesh.Frequencies == 0 && len(s.Counts) == 0 {
+		return n, n.Pass(ctx, "settling", settleTime+estimateTime)
 	}
 	return n, n.Pass(ctx, "settling", settleTime)
 }
