@@ -108,8 +108,8 @@ func (w *world) expectDownloads(want ...string) {
 func TestChecksGrowRarerAlsoAcrossARestart(t *testing.T) {
 	inWorld(t, func(w *world) {
 		w.add("heron", 0, 0)
-		for i, minutes := range []time.Duration{5, 10, 20, 40, 60, 60} {
-			w.wait(minutes*time.Minute - time.Second)
+		for i, minutes := range []int{5, 10, 20, 40, 60, 60} {
+			w.wait(time.Duration(minutes)*time.Minute - time.Second)
 			w.restart()
 			synctest.Wait()
 			before := w.checks
