@@ -112,7 +112,8 @@ func TestChecksGrowRarerAlsoAcrossARestart(t *testing.T) {
 			w.wait(time.Duration(minutes)*time.Minute - time.Second)
 			w.restart()
 			synctest.Wait()
-			before := w.checks
+			var before int
+			w.set(func() { before = w.checks })
 			if w.wait(time.Second); before != i+1 || w.checks != i+2 {
 				w.t.Fatalf("after %d minutes more, the checks went from %d to %d", minutes, before, w.checks)
 			}
