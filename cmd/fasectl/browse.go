@@ -1,7 +1,10 @@
 package main
 
 import (
+	"fmt"
 	"path"
+	"regexp"
+	"slices"
 	"strings"
 
 	"github.com/urfave/cli/v2"
@@ -43,6 +46,9 @@ func browse(in *invocation) error {
 	switch {
 	case err != nil:
 		return err
+	case shown == 0 && in.isNarrowed(in.args[1:]):
+		in.say("No files at %s match. List them all with: %s", req.Addr, in.command("browse "+shellWord(req.Addr)))
+		return errNothingFound
 	case shown == 0:
 		in.say("No files found at %s.", req.Addr)
 		return errNothingFound
@@ -60,8 +66,20 @@ func pageFlags() []cli.Flag {
 	}
 }
 
+// queryTerm is what a search understands and a list's filter does not. As a
+// plain word, -live would select the very files that it is meant to leave out.
+var queryTerm = regexp.MustCompile(`(?i)(^|\s)(-[\pL"]|size[<>]|(artist|album|title|genre|year|ext|type)=)`)
+
+// isNarrowed reports whether the words or pageFlags may have left files out.
+func (in *invocation) isNarrowed(words []string) bool {
+	return len(words) > 0 || in.flags.IsSet("folder") || in.flags.IsSet("offset")
+}
+
 // eachPage calls list for the pages that pageFlags and the words select.
 func (in *invocation) eachPage(words []string, list func(ui.Page) (rows, total int, err error)) (shown, total int, err error) {
+	if i := slices.IndexFunc(words, queryTerm.MatchString); i >= 0 {
+		return 0, 0, fmt.Errorf("cannot filter by %q: a list takes plain words; exclusions, sizes and fields are for search", words[i])
+	}
 	limit := in.flags.Int("limit")
 	page := ui.Page{Folder: in.flags.String("folder"), Filter: strings.Join(words, " "), Offset: in.flags.Int("offset")}
 	for {

@@ -52,6 +52,9 @@ func (in *invocation) downloadRequests() ([]ui.DownloadRequest, error) {
 		if err != nil {
 			return nil, err
 		}
+		if info, err := os.Stat(dir); err == nil && !info.IsDir() {
+			return nil, fmt.Errorf("cannot save in %q: it is not a folder; -o names the folder, and the file keeps its own name", dir)
+		}
 		for i := range requests {
 			requests[i].Dir = dir
 		}

@@ -39,7 +39,7 @@ func action(command func(*invocation) error) cli.ActionFunc {
 		if isNoDaemon(err) {
 			return fmt.Errorf("no daemon is running: start one with: %s", in.command("daemon"))
 		}
-		return err
+		return in.aimAdvice(err)
 	}
 }
 
@@ -79,6 +79,16 @@ func (in *invocation) command(words string) string {
 		return "fasectl --home " + shellWord(dir) + " " + words
 	}
 	return "fasectl " + words
+}
+
+// aimAdvice adds --home to the commands that the daemon's errors suggest:
+// without it, "fasectl stop" would end another node.
+func (in *invocation) aimAdvice(err error) error {
+	const advice = `"fasectl `
+	if err == nil || in.flags.String("home") == "" || !strings.Contains(err.Error(), advice) {
+		return err
+	}
+	return errors.New(strings.ReplaceAll(err.Error(), advice, `"`+in.command("")))
 }
 
 func shellWord(text string) string {

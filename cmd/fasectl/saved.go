@@ -51,7 +51,7 @@ func eachSaved(do func(*invocation, uint64) error) cli.ActionFunc {
 }
 
 func addSaved(in *invocation) error {
-	req := ui.SaveSearchRequest{Query: strings.Join(in.args, " "), Download: in.flags.Bool("download"), MaxFiles: in.flags.Int("max-files")}
+	req := ui.SaveSearchRequest{Query: strings.Join(requoteValues(in.args), " "), Download: in.flags.Bool("download"), MaxFiles: in.flags.Int("max-files")}
 	// The API reads 0 as its default, which is not what the user would mean.
 	if in.flags.IsSet("max-files") && req.MaxFiles <= 0 {
 		return errors.New("cannot save the search: --max-files must be more than 0")

@@ -53,6 +53,8 @@ func search(in *invocation) error {
 		}
 	}
 
+	in.noteFlagLookalikes()
+
 	results := resultTable{console: in.console}
 	ranked := in.flags.Bool("ranked")
 	summary, err := in.daemon.Search(in.ctx, req, func(result ui.Result) {
@@ -78,7 +80,17 @@ func search(in *invocation) error {
 			explain(in.console, summary)
 		}
 	}
-	return in.conclude(summary)
+	return in.conclude(req, summary)
+}
+
+// noteFlagLookalikes speaks up when a word such as -json was probably meant as a flag.
+func (in *invocation) noteFlagLookalikes() {
+	for _, arg := range in.args {
+		name, dashed := strings.CutPrefix(arg, "-")
+		if dashed && name != "home" && flagBelow(in.flags.Command, name) != nil {
+			in.say("Leaving out files with the word %q. For the flag, write --%s.", name, name)
+		}
+	}
 }
 
 // spacedValue is a field whose quotes the shell has taken, as in artist="Miles Davis".
@@ -95,13 +107,15 @@ func requoteValues(args []string) (words []string) {
 	return words
 }
 
-func (in *invocation) conclude(summary ui.Summary) error {
+func (in *invocation) conclude(req ui.SearchRequest, summary ui.Summary) error {
 	elapsed := formatDuration(time.Duration(summary.Elapsed))
 	if summary.Files == 0 {
 		switch {
 		case summary.NoPeers:
 			in.explainNoPeers()
-		case len(summary.Routes) == 0 && in.flags.IsSet("via"):
+		case len(summary.Routes) == 0 && slices.Equal(req.Via, []ui.Via{ui.ViaRing}):
+			in.say("Nothing was searched: the ring route needs FASE peers, and takes fields alone, such as ext=flac. Try without --via.")
+		case len(summary.Routes) == 0 && len(req.Via) > 0:
 			in.say("Nothing was searched: this node has nobody to ask on that route. Try without --via.")
 		case summary.Ended == ui.EndedTimeout:
 			in.say("Nothing found in %s. A longer --timeout would search further.", elapsed)

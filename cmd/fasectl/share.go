@@ -152,6 +152,9 @@ func listFiles(in *invocation) error {
 	switch {
 	case err != nil:
 		return err
+	case shown == 0 && in.flags.IsSet("folder"):
+		in.say("No files found. Name the folder from below its share, or a share itself with --share.")
+		return errNothingFound
 	case shown == 0:
 		in.say("No files found. A file is listed once it is hashed; see the progress with: %s", in.command("status"))
 		return errNothingFound

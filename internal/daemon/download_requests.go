@@ -54,7 +54,7 @@ func (s downloadService) byFolder(id uint64, folder string) (requests []transfer
 		}
 	}
 	if requests == nil {
-		return nil, ui.Errorf(ui.CodeNotFound, "cannot get the folder %q: the browsed node lists no file in it", folder)
+		return nil, ui.Errorf(ui.CodeNotFound, "cannot get the folder %q: the browsed node lists no file in it; give its whole path, as browse shows it", folder)
 	}
 	return requests, nil
 }
