@@ -92,13 +92,3 @@ func (g *GGEP) SetHosts(id string, hosts []netip.AddrPort) {
 	pack(id, netip.Addr.Is4)
 	pack(id+ggepIPv6, netip.Addr.Is6)
 }
-
-// ObservedAddr returns the address at which a pong's sender sees the receiver, if the
-// ping asked for it with [GGEPObservedAddr].
-func (p *Pong) ObservedAddr() (netip.AddrPort, bool) {
-	data, _ := p.GGEP.Get(GGEPObservedAddr)
-	if len(data) != packedIPv4Size && len(data) != packedIPv6Size {
-		return netip.AddrPort{}, false
-	}
-	return parsePackedHost(data), true
-}

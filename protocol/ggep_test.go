@@ -75,15 +75,10 @@ func TestHostCacheExchange(t *testing.T) {
 	const packed = "\xc0\x00\x02\x01\xca\x18"
 	host := netip.MustParseAddrPort("192.0.2.1:6346")
 	var pong Pong
-	_, ok := pong.ObservedAddr()
-	assertEqual(t, "has an observed address", ok, false)
 	pong.GGEP.Set(GGEPHosts, []byte(packed+packed))
-	pong.GGEP.Set(GGEPObservedAddr, []byte(packed))
 	pong.GGEP.Set(GGEPHostCaches, []byte("a.example:1&tls=1\r\n\nno-port\nb.example:0\nb/c:1\n\x1b:1\n[2001:db8::1]:2"))
 	assertList(t, "hosts", pong.GGEP.Hosts(GGEPHosts), []netip.AddrPort{host, host})
 	assertList(t, "caches", pong.HostCaches(), []string{"a.example:1", "[2001:db8::1]:2"})
-	observed, _ := pong.ObservedAddr()
-	assertEqual(t, "observed address", observed, host)
 
 	pong.GGEP.Set(GGEPHosts, []byte(packed+"x"))
 	assertList(t, "hosts of a ragged list", pong.GGEP.Hosts(GGEPHosts), nil)
