@@ -32,6 +32,13 @@
 // only the queries that match it. [RouteTable.Updates] produces the messages;
 // [RouteTable.Reset] and [RouteTable.Patch] apply them.
 //
+// # FASE
+//
+// FASE nodes exchange vendor messages whose payload is an [Extension], such as a [Walk] or
+// a [Replicate]. [Extend] makes a message of one, and a receiver finds it in an [Extended]
+// body. A node is named by its [NodeID] and reached through a [Contact]. The files named
+// fase_*.go hold these messages, and docs/protocol.md says what each one means.
+//
 // # Naming files
 //
 // A file is known by its [SHA1], and its blocks are checked against its [TigerRoot].

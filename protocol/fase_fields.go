@@ -2,6 +2,7 @@ package protocol
 
 import (
 	"encoding/binary"
+	"errors"
 	"fmt"
 	"math"
 	"net/netip"
@@ -63,4 +64,37 @@ func (n *directContact) fields(c *codec) {
 func (s *Span) fields(c *codec) {
 	number(c, 1, &s.First, math.MaxUint32)
 	number(c, 2, &s.Last, math.MaxUint32)
+}
+
+// ascending is a list of up to limit rising numbers. Each is sent as a varint: how many
+// numbers were skipped before it.
+func (c *codec) ascending(field fieldNumber, v *[]uint32, limit int) {
+	var next uint64
+	switch {
+	case c.mode == measuring && len(*v) > 0:
+		size := 0
+		for _, n := range *v {
+			size, next = size+protowire.SizeVarint(uint64(n)-next), uint64(n)+1
+		}
+		c.size += protowire.SizeTag(field) + protowire.SizeBytes(size)
+	case c.mode == encoding:
+		b := make([]byte, 0, 3*len(*v))
+		for _, n := range *v {
+			b, next = protowire.AppendVarint(b, uint64(n)-next), uint64(n)+1
+		}
+		c.putBytes(field, b)
+	case c.takes(field, protowire.BytesType):
+		*v, c.err = decodeAscending(c.data, limit)
+	}
+}
+
+func decodeAscending(b []byte, limit int) (list []uint32, err error) {
+	for next := uint64(0); len(b) > 0; {
+		skipped, n := protowire.ConsumeVarint(b)
+		if n < 0 || skipped > math.MaxUint32 || next+skipped > math.MaxUint32 || len(list) == limit {
+			return nil, errors.New("not a short enough list of rising 32-bit numbers")
+		}
+		list, next, b = append(list, uint32(next+skipped)), next+skipped+1, b[n:]
+	}
+	return list, nil
 }

@@ -1,11 +1,8 @@
 package protocol
 
 import (
-	"errors"
 	"math"
 	"time"
-
-	"google.golang.org/protobuf/encoding/protowire"
 )
 
 // Limits of the messages between leaves and ultrapeers.
@@ -193,37 +190,4 @@ func (m *Holders) fields(c *codec) {
 	number(c, 5, &m.Matches, MaxNetworkSize)
 	number(c, 6, &m.Leaves, MaxNetworkSize)
 	c.flag(7, &m.Busy)
-}
-
-// ascending is a list of up to limit rising numbers. Each is sent as a varint: how many
-// numbers were skipped before it.
-func (c *codec) ascending(field fieldNumber, v *[]uint32, limit int) {
-	var next uint64
-	switch {
-	case c.mode == measuring && len(*v) > 0:
-		size := 0
-		for _, n := range *v {
-			size, next = size+protowire.SizeVarint(uint64(n)-next), uint64(n)+1
-		}
-		c.size += protowire.SizeTag(field) + protowire.SizeBytes(size)
-	case c.mode == encoding:
-		b := make([]byte, 0, 3*len(*v))
-		for _, n := range *v {
-			b, next = protowire.AppendVarint(b, uint64(n)-next), uint64(n)+1
-		}
-		c.putBytes(field, b)
-	case c.takes(field, protowire.BytesType):
-		*v, c.err = decodeAscending(c.data, limit)
-	}
-}
-
-func decodeAscending(b []byte, limit int) (list []uint32, err error) {
-	for next := uint64(0); len(b) > 0; {
-		skipped, n := protowire.ConsumeVarint(b)
-		if n < 0 || skipped > math.MaxUint32 || next+skipped > math.MaxUint32 || len(list) == limit {
-			return nil, errors.New("not a short enough list of rising 32-bit numbers")
-		}
-		list, next, b = append(list, uint32(next+skipped)), next+skipped+1, b[n:]
-	}
-	return list, nil
 }

@@ -37,18 +37,3 @@ func (db *DB) ReplaceBrowsers(browsers []Browser) error {
 		return t.putAll(browsersBucket, entries)
 	})
 }
-
-// readAll returns a bucket of JSON records in key order.
-func readAll[T any](db *DB, bucket string) (records []T, err error) {
-	err = db.view(func(t *txn) error {
-		return t.each(bucket, func(_, value []byte) error {
-			var record T
-			if err := json.Unmarshal(value, &record); err != nil {
-				return fmt.Errorf("cannot read a record in %s: %w", bucket, err)
-			}
-			records = append(records, record)
-			return nil
-		})
-	})
-	return records, err
-}

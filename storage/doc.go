@@ -1,6 +1,6 @@
 // Package storage keeps what a node must remember between runs: its key, the peers it
-// knows, its library, its downloads, its saved searches and the browsers that have signed
-// in. It is the only package that knows the schema.
+// knows, its preference lists, its library, its downloads, its saved searches and the
+// browsers that have signed in. It is the only package that knows the schema.
 //
 // The data lives in one bbolt file, in flat buckets, one for each kind of record. A
 // missing bucket reads as empty, so a new kind of record needs no migration.

@@ -2,6 +2,7 @@ package storage
 
 import (
 	"bytes"
+	"encoding/json"
 	"fmt"
 	"runtime/debug"
 	"slices"
@@ -144,4 +145,19 @@ func mappedValue(bucket string, key, sealed []byte) ([]byte, error) {
 		return nil, fmt.Errorf("%w (a record in %s fails its checksum): restart the daemon to repair it", ErrDamaged, bucket)
 	}
 	return r.value, nil
+}
+
+// readAll returns a bucket of JSON records in key order.
+func readAll[T any](db *DB, bucket string) (records []T, err error) {
+	err = db.view(func(t *txn) error {
+		return t.each(bucket, func(_, value []byte) error {
+			var record T
+			if err := json.Unmarshal(value, &record); err != nil {
+				return fmt.Errorf("cannot read a record in %s: %w", bucket, err)
+			}
+			records = append(records, record)
+			return nil
+		})
+	})
+	return records, err
 }

@@ -2,6 +2,39 @@ package node
 
 import "fase/protocol"
 
+// layer is a protocol spoken between FASE nodes.
+type layer interface {
+	// Receive reports whether the message was the layer's.
+	Receive(from protocol.Contact, m protocol.Extension) bool
+}
+
+// linkWatcher is a layer that hears of the end of every kept link, whoever kept it.
+type linkWatcher interface {
+	Lost(id protocol.NodeID)
+}
+
+// deliveryWatcher is a layer that hears of every message that could not be sent, whoever sent it.
+type deliveryWatcher interface {
+	Undelivered(to protocol.Contact, m protocol.Extension)
+}
+
+// layerHost is the node as its layers see it.
+type layerHost struct {
+	Host
+	node   *Node
+	keeper keepers
+}
+
+func (h layerHost) Self() protocol.Contact { return h.node.Self() }
+
+func (h layerHost) Send(to protocol.Contact, m protocol.Extension) {
+	h.node.Send(to, protocol.Extend(m))
+}
+
+func (h layerHost) SendMessage(to protocol.Contact, m protocol.Message) { h.node.Send(to, m) }
+
+func (h layerHost) MeshChanged() { h.node.meshChanged() }
+
 // keepers is a set of layers, one bit for each.
 type keepers uint16
 
