@@ -24,7 +24,7 @@ func (s Services) routes() []route {
 		{get, "/openapi.json", true, answer(s.openAPI)},
 
 		{post, "/search", s.Searches != nil, s.search},
-		{post, "/browse", s.Browser != nil, answer(s.browse)},
+		{post, "/browse", s.Browses != nil, answer(s.browse)},
 
 		{get, "/saved", s.Saved != nil, answer(s.savedSearches)},
 		{post, "/saved", s.Saved != nil, answer(s.saveSearch)},

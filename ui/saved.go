@@ -5,7 +5,6 @@ import (
 	"context"
 	"fmt"
 	"net/http"
-	"strconv"
 	"time"
 )
 
@@ -116,7 +115,7 @@ func (s Services) saveSearch(r *http.Request) (SavedSearch, error) {
 // bySavedID serves a method of SavedSearches that takes an ID.
 func (s Services) bySavedID(method func(SavedSearches, context.Context, uint64) (SavedSearch, error)) serveFunc {
 	return answer(func(r *http.Request) (SavedSearch, error) {
-		id, err := savedID(r)
+		id, err := pathID(r, "saved search")
 		if err != nil {
 			return SavedSearch{}, err
 		}
@@ -125,17 +124,9 @@ func (s Services) bySavedID(method func(SavedSearches, context.Context, uint64) 
 }
 
 func (s Services) removeSavedSearch(r *http.Request) error {
-	id, err := savedID(r)
+	id, err := pathID(r, "saved search")
 	if err != nil {
 		return err
 	}
 	return s.Saved.RemoveSavedSearch(r.Context(), id)
-}
-
-func savedID(r *http.Request) (uint64, error) {
-	id, err := strconv.ParseUint(r.PathValue("id"), 10, 64)
-	if err != nil {
-		return 0, Errorf(CodeInvalid, "%q is not a saved search's ID", r.PathValue("id"))
-	}
-	return id, nil
 }

@@ -79,7 +79,7 @@ func (s Services) browse(r *http.Request) (BrowsePage, error) {
 	if err := req.complete(); err != nil {
 		return BrowsePage{}, err
 	}
-	page, err := s.Browser.Browse(r.Context(), req)
+	page, err := s.Browses.Browse(r.Context(), req)
 	page.Results = orEmpty(page.Results)
 	return page, err
 }

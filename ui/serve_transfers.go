@@ -4,7 +4,6 @@ import (
 	"io"
 	"net/http"
 	"path/filepath"
-	"strconv"
 )
 
 func (s Services) downloads(r *http.Request) (downloadList, error) {
@@ -42,16 +41,8 @@ func (req DownloadRequest) check() error {
 	return nil
 }
 
-func downloadID(r *http.Request) (uint64, error) {
-	id, err := strconv.ParseUint(r.PathValue("id"), 10, 64)
-	if err != nil {
-		return 0, Errorf(CodeInvalid, "%q is not a download's ID", r.PathValue("id"))
-	}
-	return id, nil
-}
-
 func (s Services) download(r *http.Request) (Download, error) {
-	id, err := downloadID(r)
+	id, err := pathID(r, "download")
 	if err != nil {
 		return Download{}, err
 	}
@@ -60,7 +51,7 @@ func (s Services) download(r *http.Request) (Download, error) {
 
 func (s Services) controlDownload(action Action) func(*http.Request) (Download, error) {
 	return func(r *http.Request) (Download, error) {
-		id, err := downloadID(r)
+		id, err := pathID(r, "download")
 		if err != nil {
 			return Download{}, err
 		}
@@ -69,7 +60,7 @@ func (s Services) controlDownload(action Action) func(*http.Request) (Download, 
 }
 
 func (s Services) downloadContent(w http.ResponseWriter, r *http.Request) error {
-	id, err := downloadID(r)
+	id, err := pathID(r, "download")
 	if err != nil {
 		return err
 	}

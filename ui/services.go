@@ -11,7 +11,7 @@ import (
 type Services struct {
 	Node      Node
 	Searches  Searches
-	Browser   Browser
+	Browses   Browses
 	Downloads Downloads
 	Uploads   Uploads
 	Shares    Shares
@@ -39,8 +39,8 @@ type Searches interface {
 	Search(ctx context.Context, req SearchRequest, found func(Result)) (Summary, error)
 }
 
-// Browser lists what another node shares.
-type Browser interface {
+// Browses lists what another node shares.
+type Browses interface {
 	Browse(ctx context.Context, req BrowseRequest) (BrowsePage, error)
 }
 

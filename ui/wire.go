@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io"
 	"net/http"
+	"strconv"
 )
 
 const maxRequestBytes = 1 << 20
@@ -109,4 +110,13 @@ func orEmpty[T any](list []T) []T {
 		return []T{}
 	}
 	return list
+}
+
+// pathID reads the {id} of a route, which names a thing of the given kind.
+func pathID(r *http.Request, kind string) (uint64, error) {
+	id, err := strconv.ParseUint(r.PathValue("id"), 10, 64)
+	if err != nil {
+		return 0, Errorf(CodeInvalid, "%q is not a %s's ID", r.PathValue("id"), kind)
+	}
+	return id, nil
 }

@@ -71,7 +71,7 @@ func (d cannedDaemon) start(t *testing.T) string {
 	if err != nil {
 		t.Fatal(err)
 	}
-	server.Config.Handler = ui.NewHandler(ui.Services{Searches: d, Browser: d, Downloads: d, Uploads: d}, ui.Options{Token: endpoint.Token})
+	server.Config.Handler = ui.NewHandler(ui.Services{Searches: d, Browses: d, Downloads: d, Uploads: d}, ui.Options{Token: endpoint.Token})
 	server.Start()
 	t.Cleanup(server.Close)
 	return h.Dir

@@ -28,7 +28,7 @@ func (d *Daemon) services() ui.Services {
 
 		Searches:  notedSearches{searchService{d}, &d.lastSearch},
 		Peers:     peerService{d, blockService{d.settings}},
-		Browser:   browseService{d},
+		Browses:   browseService{d},
 		Downloads: downloadService{d},
 		Uploads:   uploadService{d},
 		Saved:     savedService{d.saved},
