@@ -6,6 +6,7 @@ import (
 
 	"github.com/urfave/cli/v2"
 
+	"fase/internal/daemon"
 	"fase/internal/home"
 	"fase/internal/settings"
 	"fase/ui"
@@ -40,7 +41,7 @@ func configAction(command func(*invocation, ui.Config) error) cli.ActionFunc {
 		if err != nil {
 			return err
 		}
-		if err := command(in, savedConfig{in.home, store}); err != nil {
+		if err := command(in, newSavedConfig(in.home, store)); err != nil {
 			return err
 		}
 		in.say("No daemon is running. It reads %s when you run: %s", in.home.Settings(), in.command("daemon"))
@@ -92,42 +93,18 @@ func setSetting(in *invocation, config ui.Config) error {
 
 // savedConfig is the settings file of a node that is not running.
 type savedConfig struct {
+	ui.Config
 	home  home.Home
 	store *settings.Store
 }
 
-func (c savedConfig) Settings(context.Context) ([]ui.Setting, error) {
-	var all []ui.Setting
-	for _, key := range settings.Keys() {
-		all = append(all, c.describe(key))
-	}
-	return all, nil
-}
-
-func (c savedConfig) Setting(_ context.Context, name string) (ui.Setting, error) {
-	key, err := settings.Lookup(name)
-	if err != nil {
-		return ui.Setting{}, err
-	}
-	return c.describe(key), nil
+func newSavedConfig(h home.Home, store *settings.Store) savedConfig {
+	return savedConfig{daemon.ConfigService(h, store), h, store}
 }
 
 func (c savedConfig) SetSetting(ctx context.Context, name, value string) (ui.Setting, error) {
 	if err := c.home.Create(); err != nil {
 		return ui.Setting{}, err
 	}
-	if err := c.store.Set(name, value); err != nil {
-		return ui.Setting{}, err
-	}
-	return c.Setting(ctx, name)
-}
-
-func (c savedConfig) describe(key settings.Key) ui.Setting {
-	return ui.Setting{
-		Name:         key.Name,
-		Value:        key.Format(c.store.Saved()),
-		Default:      key.Format(settings.Default(c.home)),
-		Description:  key.Description,
-		NeedsRestart: key.NeedsRestart,
-	}
+	return c.Config.SetSetting(ctx, name, value)
 }

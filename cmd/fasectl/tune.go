@@ -58,7 +58,7 @@ func runTune(in *invocation) error {
 		return err
 	}
 	in.say("No daemon is running, so this is for a typical library of %s.", formatCount(tune.TypicalFiles, "file"))
-	return tuneNode(in, savedConfig{in.home, store}, req, "a typical library of ")
+	return tuneNode(in, newSavedConfig(in.home, store), req, "a typical library of ")
 }
 
 func readTuneRequest(r *flagReader) (ui.TuneRequest, error) {

@@ -23,7 +23,7 @@ func (d *Daemon) services() ui.Services {
 	return ui.Services{
 		Node:   nodeService{d},
 		Shares: shareService{d},
-		Config: configService{d},
+		Config: ConfigService(d.home, d.settings),
 		Tuner:  tuneService{d},
 
 		Searches:  notedSearches{searchService{d}, &d.lastSearch},

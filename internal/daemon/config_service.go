@@ -4,11 +4,18 @@ import (
 	"context"
 	"errors"
 
+	"fase/internal/home"
 	"fase/internal/settings"
 	"fase/ui"
 )
 
-type configService struct{ *Daemon }
+// ConfigService serves a home's settings as the API does. It needs no running daemon.
+func ConfigService(h home.Home, store *settings.Store) ui.Config { return configService{h, store} }
+
+type configService struct {
+	home     home.Home
+	settings *settings.Store
+}
 
 func (s configService) Settings(context.Context) ([]ui.Setting, error) {
 	var all []ui.Setting
