@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"os"
-	"runtime"
 	"slices"
 	"strings"
 	"sync"
@@ -21,11 +20,12 @@ import (
 // patience is only ever spent by a failing test.
 const patience = time.Minute
 
-// isolated runs a test where nothing but loopback exists, if it can make such a place.
+// isolated runs a test where nothing but loopback exists. Flags alone cannot promise
+// that Chromium sends nothing of its own.
 func isolated(t *testing.T, test func()) {
 	t.Helper()
 	testenv.Tool(t, "chromium")
-	if runtime.GOOS != "linux" || os.Geteuid() != 0 || netns.Isolate(t) != nil {
+	if netns.Isolate(t) != nil {
 		test()
 	}
 }
