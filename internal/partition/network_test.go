@@ -96,15 +96,14 @@ func (n *network) expectServed(want ...int) {
 	}
 }
 
-// wordsIn returns new words whose keys are in one category.
-func (n *network) wordsIn(category, count int) (words []string) {
-	for len(words) < count {
+// wordIn returns a new word whose key is in a category.
+func (n *network) wordIn(category int) string {
+	for {
 		word := sim.Word(1e10 + n.Rand.Uint64N(1e9))
 		if frequency.KeyOf(word).Position().Frequency(n.config.Categories) == category {
-			words = append(words, word)
+			return word
 		}
 	}
-	return words
 }
 
 func (n *network) start(searcher *sim.Peer, text string, via search.Via) *search.Summary {

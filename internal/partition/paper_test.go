@@ -65,7 +65,7 @@ func TestReplicationLetsAnUltrapeerTestWordsOfOtherCategories(t *testing.T) {
 		config := settings(2)
 		config.Variant = variant
 		n := newNetwork(t, 4, config, 2, 4)
-		a, b := n.wordsIn(0, 1)[0], n.wordsIn(1, 1)[0]
+		a, b := n.wordIn(0), n.wordIn(1)
 		n.share(n.leaves[0], a, b)
 		n.share(n.leaves[1], a)
 		n.share(n.leaves[2], b)
@@ -79,7 +79,7 @@ func TestReplicationLetsAnUltrapeerTestWordsOfOtherCategories(t *testing.T) {
 func TestAQueryGoesToTheCategoryOfItsRarestWordAlone(t *testing.T) {
 	n := newNetwork(t, 5, settings(2), 4, 8)
 	for rareIn := range 2 {
-		rare, common := n.wordsIn(rareIn, 1)[0], n.wordsIn(1-rareIn, 1)[0]
+		rare, common := n.wordIn(rareIn), n.wordIn(1-rareIn)
 		for _, p := range n.leaves {
 			n.share(p, common)
 		}
@@ -103,9 +103,9 @@ func TestMergedFiltersSpareTheLastHopAndLoseNothing(t *testing.T) {
 	config.Nesos.Preset = nesos.Small
 	n := newNetwork(t, 6, config, 48, 2)
 	n.Run(2 * time.Minute)
-	everywhere := n.wordsIn(0, 1)[0]
+	everywhere := n.wordIn(0)
 	for _, p := range n.ultrapeers {
-		n.share(p, everywhere, n.wordsIn(0, 1)[0])
+		n.share(p, everywhere, n.wordIn(0))
 	}
 	n.Run(40 * time.Second)
 	cost := func(word string) int64 {

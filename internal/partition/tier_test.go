@@ -144,12 +144,11 @@ func TestASearchBeyondTheRateWaitsInsteadOfFindingNothing(t *testing.T) {
 }
 
 // attach has a stranger offer a filter, and never send it.
-func (n *network) attach(ultrapeer *sim.Peer, slots int) *sim.Peer {
+func (n *network) attach(ultrapeer *sim.Peer, slots int) {
 	stranger := n.AddAlone(sim.PeerOptions{Config: n.nodeConfig(false), Unpublished: true})
 	stranger.Send(ultrapeer.Contact(), protocol.Extend(&protocol.Attach{
 		Category: protocol.Category{Count: 1}, Listing: protocol.Listing{Holder: stranger.Contact(), Version: 1, Slots: slots},
 	}))
-	return stranger
 }
 
 func TestAnUltrapeerBoundsItsLeaves(t *testing.T) {

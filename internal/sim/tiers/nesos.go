@@ -190,12 +190,13 @@ func (n nesosNetwork) connected() float64 {
 			}
 		}
 		visit(start.ID)
-		for i := 0; i < len(part); i++ {
-			if overlay := n.overlay(part[i]); overlay != nil {
+		for explored := 0; explored < len(part); {
+			if overlay := n.overlay(part[explored]); overlay != nil {
 				for _, neighbour := range append(overlay.Siblings(), overlay.Externals()...) {
 					visit(neighbour.ID)
 				}
 			}
+			explored++
 		}
 		largest = max(largest, len(part))
 	}
