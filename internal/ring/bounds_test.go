@@ -161,3 +161,17 @@ func TestTheLeastOftenUsedPreferencesMakeRoom(t *testing.T) {
 		t.Errorf("%d rings are known, or not the provider ring", len(p.rings))
 	}
 }
+
+func TestAChangeOfTheLibraryDoesNotWaitForTheLimitOnNotices(t *testing.T) {
+	l := newLoner()
+	for range 2 * moveBurst {
+		l.Receive(l.Self(), &protocol.RingMoved{Ring: Super, After: KeyOf("ext") - 1})
+		l.Run(2 * time.Second)
+	}
+	l.fields = slices.Values([]share.Field{})
+	l.FieldsChanged()
+	l.Run(10 * time.Second)
+	if holders := l.store.holders(slot{Super, KeyOf("ext"), KeyOf("ext=ogg")}, l.now()); len(holders) > 0 {
+		t.Errorf("%v is still registered", holders)
+	}
+}

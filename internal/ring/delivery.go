@@ -44,8 +44,31 @@ func (d *delivery) begin() {
 		if !a.reached {
 			r.seekSuperRing(a.above)
 		}
+		if d.ring == d.field {
+			d.withdrawFromSuperRing()
+		}
 		d.plan(a)
 	})
+}
+
+// withdrawFromSuperRing clears what is left from before the field had a ring, since a search
+// that finds nothing on the ring looks there too.
+func (d *delivery) withdrawFromSuperRing() {
+	r := d.rings
+	withdrawn := slices.DeleteFunc(slices.Clone(d.unplanned), func(value Key) bool { _, held := d.values[value]; return held })
+	if len(withdrawn) == 0 {
+		return
+	}
+	var former []protocol.Contact
+	for at, k := range d.keepers {
+		if at.ring == Super && k.until > r.now() {
+			former = append(former, k.contact)
+		}
+	}
+	slices.SortFunc(former, byID)
+	for _, to := range former {
+		r.host.Send(to, &protocol.RingRegister{Ring: Super, Field: d.field, Withdraw: withdrawn})
+	}
 }
 
 // seekSuperRing has one founded, by the provider that should have listed its members.
@@ -116,7 +139,7 @@ func (d *delivery) sendNext() {
 	if len(d.keepers) == maxKeepers {
 		clear(d.keepers)
 	}
-	d.keepers[nodeOnRing{d.ring, b.to.ID}] = true
+	d.keepers[nodeOnRing{d.ring, b.to.ID}] = keeper{b.to, r.now().add(Lifetime)}
 	register.Request = r.expect(b.to.ID, func(reply *protocol.RingReply) {
 		if reply == nil || !d.confirm(b, reply) {
 			d.failed = append(d.failed, b.values...)

@@ -137,7 +137,7 @@ func (r *Rings) sendNotices() {
 func (r *Rings) onMoved(from protocol.Contact, moved *protocol.RingMoved) {
 	arc := chord.Arc{After: moved.After, Last: chord.MemberOf(moved.Ring, from).Place}
 	for _, p := range r.allPublications() {
-		if p.keepers[nodeOnRing{moved.Ring, from.ID}] {
+		if _, keeps := p.keepers[nodeOnRing{moved.Ring, from.ID}]; keeps {
 			p.move(moved.Ring, arc)
 		}
 	}

@@ -29,7 +29,7 @@ type publication struct {
 	// due has the values to send: to add if the node holds them, and otherwise to withdraw.
 	due map[Key]bool
 	// keepers are the members that were sent something, and so may say that it has moved.
-	keepers map[nodeOnRing]bool
+	keepers map[nodeOnRing]keeper
 	moves   *rate.Limiter
 
 	isListing     bool
@@ -38,28 +38,35 @@ type publication struct {
 	busy, resting bool
 }
 
+type keeper struct {
+	contact protocol.Contact
+	// until is when what it was sent has expired.
+	until instant
+}
+
 func (r *Rings) newPublication(field Key) *publication {
 	return &publication{
-		rings: r, field: field, due: map[Key]bool{}, keepers: map[nodeOnRing]bool{},
+		rings: r, field: field, due: map[Key]bool{}, keepers: map[nodeOnRing]keeper{},
 		moves: rate.NewLimiter(rate.Every(moveInterval), moveBurst),
 	}
 }
 
-// set replaces the values that the node holds.
+// set replaces the values that the node holds. A change ends a rest, which is there to
+// limit what members can cause and may last minutes.
 func (p *publication) set(values []Key) {
 	old := p.values
 	p.values = make(map[Key]bool, len(values))
 	for _, value := range values {
 		stored, known := old[value]
 		if p.values[value] = stored; !known {
-			p.due[value] = true
+			p.due[value], p.resting = true, false
 		}
 		delete(old, value)
 		p.isListing = value == p.field
 	}
 	for value, stored := range old {
 		if stored {
-			p.due[value] = true
+			p.due[value], p.resting = true, false
 		} else {
 			delete(p.due, value)
 		}

@@ -149,3 +149,20 @@ func TestLookupsStayWithinThePapersBoundsAndSurviveFailures(t *testing.T) {
 		t.Errorf("upkeep is %.0f B/s", report.Upkeep)
 	}
 }
+
+func TestAWithdrawalAlsoReachesTheSuperNodeThatKeptTheFieldBefore(t *testing.T) {
+	n := newNetwork(t, 16)
+	holder, searcher := n.Peers()[0], n.Peers()[1]
+	n.share(holder, "title=first")
+	n.Run(10 * time.Second)
+	for len(n.members(ring.KeyOf("title"))) == 0 {
+		n.mustName(searcher, holder, "title=first")
+	}
+	n.Run(time.Minute)
+	n.albums[holder].Files = n.albums[holder].Files[:1]
+	holder.Node.LibraryChanged()
+	n.Run(10 * time.Second)
+	if holders, _, _ := n.find(searcher, "title=first"); len(holders) > 0 {
+		t.Errorf("the rings still name %v", holders)
+	}
+}

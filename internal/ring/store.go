@@ -173,7 +173,9 @@ func (s *store) within(ring Key, arc chord.Arc) (l load) {
 	for t := range tenants {
 		l.holders = append(l.holders, t.contact)
 	}
-	slices.SortFunc(l.holders, func(a, b protocol.Contact) int { return bytes.Compare(a.ID[:], b.ID[:]) })
+	slices.SortFunc(l.holders, byID)
 	l.fields = len(names)
 	return l
 }
+
+func byID(a, b protocol.Contact) int { return bytes.Compare(a.ID[:], b.ID[:]) }
