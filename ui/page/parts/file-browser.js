@@ -21,6 +21,8 @@ const typingPause = 150;
 export function fileBrowser({ load, row, nothing, action }) {
   /** @type {Page} */
   const page = { folder: "", filter: "", offset: 0, limit: pageSize };
+  // What is drawn goes by the page that the answer is for, which lags while another loads.
+  let shown = { ...page };
   let answer = null, failure = null, latest = 0, typing;
 
   const filter = textField("Filter the files", { type: "search", placeholder: "Filter", oninput() {
@@ -33,11 +35,11 @@ export function fileBrowser({ load, row, nothing, action }) {
   const element = h("div.stack", h("div.toolbar", trail, filter, actions), body);
 
   async function reload() {
-    const mine = ++latest;
-    const [fresh, error] = await load({ ...page }).then((value) => [value, null], (reason) => [null, reason]);
+    const mine = ++latest, asked = { ...page };
+    const [fresh, error] = await load(asked).then((value) => [value, null], (reason) => [null, reason]);
     if (mine !== latest) return;
     if (fresh?.files.length === 0 && page.offset > 0) return turnTo({}); // the list has shrunk
-    [answer, failure] = [fresh, error];
+    [answer, failure, shown] = [fresh, error, asked];
     draw();
   }
 
@@ -51,10 +53,10 @@ export function fileBrowser({ load, row, nothing, action }) {
   }
 
   function draw() {
-    const names = page.folder.split("/").filter(Boolean);
+    const names = shown.folder.split("/").filter(Boolean);
     patch(trail, ["All files", ...names].map((name, depth) =>
       h("button", { type: "button", onclick: () => turnTo({ folder: names.slice(0, depth).join("/") }) }, h("bdi", name))));
-    patch(actions, answer?.total > 0 && action?.(page, answer.total));
+    patch(actions, answer?.total > 0 && action?.(shown, answer.total));
     patch(body, content());
   }
 
@@ -62,12 +64,12 @@ export function fileBrowser({ load, row, nothing, action }) {
     if (failure) return emptyState("warning", "No list", sentence(failure.message), button("Try again", reload));
     if (!answer) return h("div.empty", h("span.spinner"), h("p.muted", "Fetching the list…"));
     if (answer.total > 0) return [answer.folders && folders(), h("div.files", h("ul.list.card", answer.files.map(row)), pager())];
-    if (page.filter) return emptyState("search", "No file matches", "Each word must begin a word of the file's name or folder.");
+    if (shown.filter) return emptyState("search", "No file matches", "Each word must begin a word of the file's name or folder.");
     return nothing();
   }
 
-  const folders = () => h("ul.folders", { "aria-label": "Folders", "data-key": page.folder }, answer.folders.map(({ name, files }) =>
-    h("li", h("button.folder", { type: "button", title: name, onclick: () => turnTo({ folder: page.folder ? `${page.folder}/${name}` : name }) },
+  const folders = () => h("ul.folders", { "aria-label": "Folders", "data-key": shown.folder }, answer.folders.map(({ name, files }) =>
+    h("li", h("button.folder", { type: "button", title: name, onclick: () => turnTo({ folder: shown.folder ? `${shown.folder}/${name}` : name }) },
       icon("folder"), h("bdi", name), h("span.muted", number(files))))));
 
   function pager() {
@@ -79,14 +81,14 @@ export function fileBrowser({ load, row, nothing, action }) {
       return element;
     };
     return h("div.pager",
-      h("p.muted", { role: "status" }, `${number(page.offset + 1)}–${number(page.offset + answer.files.length)} of ${number(answer.total)}`),
-      step("previous", "Previous page", page.offset - pageSize), step("next", "Next page", page.offset + pageSize));
+      h("p.muted", { role: "status" }, `${number(shown.offset + 1)}–${number(shown.offset + answer.files.length)} of ${number(answer.total)}`),
+      step("previous", "Previous page", shown.offset - pageSize), step("next", "Next page", shown.offset + pageSize));
   }
 
   /** Starts again at the top, for another list. */
   function reset() {
     [answer, failure, filter.value] = [null, null, ""];
-    Object.assign(page, { folder: "", filter: "", offset: 0 });
+    shown = { ...Object.assign(page, { folder: "", filter: "", offset: 0 }) };
     draw();
     return reload();
   }
