@@ -51,7 +51,7 @@ func (m *Mesh) estimate() {
 	}
 	if count != m.count {
 		m.contacts.resize(count)
-		m.repairs.hurry()
+		m.repairs.Hurry()
 	}
 	m.size, m.count = size, count
 	m.host.MeshChanged()

@@ -26,7 +26,7 @@ func (m *Mesh) shuffle() bool {
 		return false
 	}
 	m.sendShuffle(m.neighbours[m.rand.IntN(len(m.neighbours))], m.randomSightings(shuffleSize), shuffleSize, false)
-	if m.rand.IntN(shufflesPerRewiring) == 0 && m.shuffles.settled() {
+	if m.rand.IntN(shufflesPerRewiring) == 0 && m.shuffles.Settled() {
 		if c, ok := m.pick(m.Contacts(), func(c protocol.Contact) bool { return m.isStranger(c.ID) }); ok {
 			m.requestLink(c, true)
 		}
@@ -112,9 +112,9 @@ func (m *Mesh) learn(c protocol.Contact, seen instant, standing standing) {
 	if standing == hearsay && !m.nearby.losesNothingTo(s) || !m.nearby.add(s, m.now()) {
 		return
 	}
-	m.repairs.resume()
+	m.repairs.Resume()
 	if m.size <= smallNetwork {
-		m.shuffles.hurry()
+		m.shuffles.Hurry()
 	}
 }
 

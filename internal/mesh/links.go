@@ -127,9 +127,9 @@ func (m *Mesh) admit(peer protocol.Contact) {
 	m.profiles = append(m.profiles, profile{})
 	m.host.Keep(peer.ID, true)
 	if len(m.neighbours) == 1 {
-		m.repairs.hurry()
-		m.shuffles.hurry()
-		m.lookups.hurry()
+		m.repairs.Hurry()
+		m.shuffles.Hurry()
+		m.lookups.Hurry()
 	}
 	m.host.MeshChanged()
 }
@@ -158,7 +158,7 @@ func (m *Mesh) drop(id protocol.NodeID) bool {
 		return false
 	}
 	m.remove(i)
-	m.repairs.hurry()
+	m.repairs.Hurry()
 	m.host.MeshChanged()
 	return true
 }

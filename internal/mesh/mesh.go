@@ -8,6 +8,7 @@ import (
 
 	"golang.org/x/time/rate"
 
+	"fase/internal/pace"
 	"fase/protocol"
 )
 
@@ -46,7 +47,7 @@ type Mesh struct {
 	profiles   []profile
 	requests   []request
 	splices    *rate.Limiter
-	repairs    pacer
+	repairs    pace.Rounds
 
 	contacts contactTable
 	nearby   nearbySet
@@ -54,8 +55,8 @@ type Mesh struct {
 	// parted are the latest neighbours whose links broke, oldest first.
 	parted   []sighting
 	asked    []question
-	shuffles pacer
-	lookups  pacer
+	shuffles pace.Rounds
+	lookups  pace.Rounds
 
 	size, count int
 	left        bool
@@ -70,17 +71,22 @@ func New(host Host, random *rand.Rand, config Config) *Mesh {
 		nearby:  nearbySet{centre: id.Position()},
 	}
 	m.contacts.resize(m.count)
-	m.repairs = pacer{mesh: m, longest: longestRepairWait, round: m.repair}
-	m.shuffles = pacer{mesh: m, longest: shuffleInterval, round: m.shuffle}
-	m.lookups = pacer{mesh: m, longest: lookupInterval, round: m.lookUpNearby}
+	m.repairs = m.paced(m.repair, longestRepairWait)
+	m.shuffles = m.paced(m.shuffle, shuffleInterval)
+	m.lookups = m.paced(m.lookUpNearby, lookupInterval)
 	return m
+}
+
+func (m *Mesh) paced(round func() bool, longest time.Duration) pace.Rounds {
+	const firstWait = 200 * time.Millisecond
+	return pace.Rounds{Timers: m.host, Rand: m.rand, First: firstWait, Longest: longest, Round: func() bool { return !m.left && round() }}
 }
 
 // Configure applies new settings.
 func (m *Mesh) Configure(config Config) {
 	m.config = config
 	m.estimate()
-	m.repairs.hurry()
+	m.repairs.Hurry()
 }
 
 // Neighbours returns the active view, oldest first. It is valid until the next event.
@@ -126,7 +132,7 @@ func (m *Mesh) Lost(id protocol.NodeID) {
 	m.contacts.remove(id)
 	m.nearby.remove(id)
 	if m.endRequest(id) && len(m.neighbours) == 0 {
-		m.repairs.hurry()
+		m.repairs.Hurry()
 	}
 	m.drop(id)
 	m.estimate()

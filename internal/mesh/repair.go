@@ -25,7 +25,7 @@ func (m *Mesh) repair() bool {
 	kinGaps, gaps := m.kinGaps(), Degree-len(m.neighbours)
 	ownFrequency := protocol.FrequencySpan(m.id.Position().Frequency(m.count), m.count)
 	soughtKin := m.fill(ownFrequency, kinGaps)
-	if soughtKin && m.repairs.rounds <= roundsKeptForKin {
+	if soughtKin && m.repairs.Count() <= roundsKeptForKin {
 		gaps -= kinGaps
 	}
 	return m.fill(protocol.FrequencySpan(0, 1), gaps) || soughtKin
@@ -59,7 +59,7 @@ func (m *Mesh) seek(stranger protocol.Contact, span protocol.Span, splice bool) 
 	seek := &protocol.Seek{Seeker: self, Span: span, HopsLeft: spliceHops, Splice: splice}
 	first := stranger
 	if !splice {
-		if m.repairs.rounds%roundsPerGapWalk != 1 && !m.repairs.settled() {
+		if m.repairs.Count()%roundsPerGapWalk != 1 && !m.repairs.Settled() {
 			return
 		}
 		seek.HopsLeft = gapHops

@@ -33,7 +33,7 @@ func (m *Mesh) forgetParting(id protocol.NodeID) {
 func (m *Mesh) reunite() {
 	now := m.now()
 	m.parted = slices.DeleteFunc(m.parted, func(s sighting) bool { return now.since(s.seen) > partingLifetime })
-	if len(m.parted) > 0 && m.shuffles.settled() && m.rand.IntN(shufflesPerReunion) == 0 {
+	if len(m.parted) > 0 && m.shuffles.Settled() && m.rand.IntN(shufflesPerReunion) == 0 {
 		m.requestLink(m.parted[m.rand.IntN(len(m.parted))].contact(), true)
 	}
 }

@@ -21,6 +21,7 @@ type Rounds struct {
 	Round func() bool
 
 	wait    time.Duration
+	count   int
 	running bool
 	// timer counts the timers set, so that a replaced one knows it.
 	timer int
@@ -29,6 +30,7 @@ type Rounds struct {
 // Hurry starts over at the quickest pace.
 func (r *Rounds) Hurry() {
 	if !r.running || r.wait > r.First {
+		r.count = 0
 		r.schedule(r.First)
 	}
 }
@@ -36,7 +38,7 @@ func (r *Rounds) Hurry() {
 // Resume starts the rounds if they have stopped, and otherwise leaves their pace alone.
 func (r *Rounds) Resume() {
 	if !r.running {
-		r.schedule(r.First)
+		r.Hurry()
 	}
 }
 
@@ -45,6 +47,9 @@ func (r *Rounds) Stop() {
 	r.running = false
 	r.timer++
 }
+
+// Count returns how many rounds have begun since the pace was last at its quickest.
+func (r *Rounds) Count() int { return r.count }
 
 // Settled reports whether the rounds have reached their slowest pace.
 func (r *Rounds) Settled() bool { return r.wait == r.Longest }
@@ -59,6 +64,7 @@ func (r *Rounds) schedule(wait time.Duration) {
 			return
 		}
 		r.running = false
+		r.count++
 		if r.Round() && timer == r.timer {
 			r.schedule(min(2*wait, r.Longest))
 		}
