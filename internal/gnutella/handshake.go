@@ -68,7 +68,7 @@ func (r *Router) Admit(p Peer) protocol.Handshake {
 			r.dialEnded(p.Addr, 0)
 		}
 	} else {
-		r.admittedAs.put(p.Addr, r.ultrapeer, r.host.Now())
+		r.admittedAs.Put(p.Addr, r.ultrapeer, r.host.Now())
 	}
 	if others := r.ultrapeersFor(p.Addr); others != "" {
 		answer.Header.Add("X-Try-Ultrapeers", others)

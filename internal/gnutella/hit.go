@@ -15,7 +15,7 @@ const (
 )
 
 func (r *Router) onHit(l *link, m protocol.Message, hit *protocol.Hit) {
-	route, known := r.queryRoutes.get(m.GUID)
+	route, known := r.queryRoutes.Get(m.GUID)
 	own := r.own[m.GUID]
 	if !known && own == nil || m.Hops >= maxLife || !soundHit(m, hit) || hit.ServentID == r.config.ServentID {
 		return
@@ -37,7 +37,7 @@ func (r *Router) onHit(l *link, m protocol.Message, hit *protocol.Hit) {
 	}
 	if next, ok := forwarded(m, back); ok {
 		route.results += uint16(len(hit.Results))
-		r.queryRoutes.put(m.GUID, route, r.host.Now())
+		r.queryRoutes.Put(m.GUID, route, r.host.Now())
 		r.host.Write(back.id, next)
 	}
 }

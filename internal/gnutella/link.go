@@ -106,8 +106,8 @@ func (r *Router) LinkUp(id LinkID, p Peer) {
 // makeRoom repeats the checks of Admit, since handshakes overlap, and settles which of two
 // links to one node stays. It returns why l cannot be used, or nil.
 func (r *Router) makeRoom(l *link) *protocol.Bye {
-	was, admitted := r.admittedAs.get(l.addr)
-	r.admittedAs.delete(l.addr)
+	was, admitted := r.admittedAs.Get(l.addr)
+	r.admittedAs.Delete(l.addr)
 	if admitted && was != r.ultrapeer {
 		return &protocol.Bye{Code: byeRoleChanged, Reason: "Changed role"}
 	}

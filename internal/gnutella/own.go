@@ -36,7 +36,7 @@ func (r *Router) sendOwn(s *Run, body *protocol.Query, ended callback) *ownQuery
 	}
 	q := &ownQuery{routedQuery: newRoutedQuery(r.newGUID(), body, 0), search: s, lastSign: r.host.Now()}
 	r.own[q.guid] = q
-	r.queryRoutes.put(q.guid, queryRoute{ttl: math.MaxUint8}, r.host.Now())
+	r.queryRoutes.Put(q.guid, queryRoute{ttl: math.MaxUint8}, r.host.Now())
 	if r.ultrapeer {
 		r.startDynamic(&dynamicQuery{routedQuery: q.routedQuery, wanted: resultsForSelf, done: ended})
 		return q

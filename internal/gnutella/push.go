@@ -29,30 +29,30 @@ type pushRoute struct {
 
 // notePushRoute prefers the newest route, except that nobody can claim a neighbour's.
 func (r *Router) notePushRoute(servent protocol.GUID, l *link, hops uint8) {
-	route, _ := r.pushRoutes.get(servent)
+	route, _ := r.pushRoutes.Get(servent)
 	if !route.direct || r.links[route.via] == nil {
 		route = pushRoute{}
 		if l != nil {
 			route = pushRoute{via: l.id, direct: hops == 0}
 		}
 	}
-	r.pushRoutes.put(servent, route, r.host.Now())
+	r.pushRoutes.Put(servent, route, r.host.Now())
 }
 
 // Push asks a servent whose hit we received to connect to us. Some insist that index
 // names one of their files.
 func (r *Router) Push(servent protocol.GUID, index uint32) error {
-	route, _ := r.pushRoutes.get(servent)
+	route, _ := r.pushRoutes.Get(servent)
 	l := r.links[route.via]
 	if l == nil {
 		return ErrNoPushRoute
 	}
 	now := r.host.Now()
-	if sent, _ := r.pushesSent.get(servent); !route.direct || l.plain() {
+	if sent, _ := r.pushesSent.Get(servent); !route.direct || l.plain() {
 		if !sent.take(ownPushPace, now) {
 			return ErrPushTooSoon
 		}
-		r.pushesSent.put(servent, sent, now)
+		r.pushesSent.Put(servent, sent, now)
 	}
 	push := &protocol.Push{ServentID: servent, Index: index, Addr: r.addrOn(l)}
 	r.host.Write(l.id, protocol.Message{GUID: r.newGUID(), TTL: replyTTL, Body: push})
@@ -61,18 +61,18 @@ func (r *Router) Push(servent protocol.GUID, index uint32) error {
 
 func (r *Router) onPush(l *link, m protocol.Message, push *protocol.Push) {
 	now := r.host.Now()
-	if _, seen := r.pushesSeen.get(m.GUID); seen || !mayShare(push.Addr, l.addr) ||
+	if _, seen := r.pushesSeen.Get(m.GUID); seen || !mayShare(push.Addr, l.addr) ||
 		m.Size() > maxQuerySize || !l.pushes.take(relayedPushPace, now) {
 		return
 	}
-	r.pushesSeen.put(m.GUID, struct{}{}, now)
+	r.pushesSeen.Put(m.GUID, struct{}{}, now)
 	if push.ServentID == r.config.ServentID {
 		if r.config.Pushed != nil {
 			r.config.Pushed(push)
 		}
 		return
 	}
-	route, known := r.pushRoutes.get(push.ServentID)
+	route, known := r.pushRoutes.Get(push.ServentID)
 	switch to := r.links[route.via]; {
 	case !known || !r.ultrapeer || to == l:
 	case route.via == 0:

@@ -67,7 +67,7 @@ func (r *Router) onQuery(l *link, m protocol.Message, body *protocol.Query) {
 		return
 	}
 	ttl := r.ttlLeft(l, m)
-	route, seen := r.queryRoutes.get(m.GUID)
+	route, seen := r.queryRoutes.Get(m.GUID)
 	if seen && (!l.ultrapeer || !r.ultrapeer || ttl <= route.ttl) {
 		done.call()
 		return
@@ -76,7 +76,7 @@ func (r *Router) onQuery(l *link, m protocol.Message, body *protocol.Query) {
 		route.from = l.id
 	}
 	route.ttl = ttl
-	r.queryRoutes.put(m.GUID, route, r.host.Now())
+	r.queryRoutes.Put(m.GUID, route, r.host.Now())
 
 	if !r.ultrapeer {
 		r.answer(l, m.GUID, body)

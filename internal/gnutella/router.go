@@ -5,6 +5,7 @@ import (
 	"net/netip"
 	"time"
 
+	"fase/internal/recent"
 	"fase/protocol"
 )
 
@@ -26,16 +27,16 @@ type Router struct {
 	links              map[LinkID]*link
 	leaves, ultrapeers []*link
 	// admittedAs says whether we were an ultrapeer when we admitted a link that is not yet up.
-	admittedAs recent[netip.AddrPort, bool]
+	admittedAs recent.Map[netip.AddrPort, bool]
 	hosts      hostCache
 	pongs      []cachedPong
 	upkeepAt   time.Time
 	tables     tables
 
-	queryRoutes recent[protocol.GUID, queryRoute]
-	pushRoutes  recent[protocol.GUID, pushRoute]
-	pushesSeen  recent[protocol.GUID, struct{}]
-	pushesSent  recent[protocol.GUID, allowance]
+	queryRoutes recent.Map[protocol.GUID, queryRoute]
+	pushRoutes  recent.Map[protocol.GUID, pushRoute]
+	pushesSeen  recent.Map[protocol.GUID, struct{}]
+	pushesSent  recent.Map[protocol.GUID, allowance]
 	waves       uint64
 
 	own      map[protocol.GUID]*ownQuery
@@ -53,11 +54,11 @@ func New(config Config, host Host) *Router {
 		ultrapeer:   config.Role == RoleUltrapeer,
 		roleSince:   host.Now(),
 		links:       map[LinkID]*link{},
-		admittedAs:  recent[netip.AddrPort, bool]{capacity: 1024, lifetime: time.Minute},
-		queryRoutes: recent[protocol.GUID, queryRoute]{capacity: config.Routes, lifetime: routeLifetime},
-		pushRoutes:  recent[protocol.GUID, pushRoute]{capacity: 1 << 15, lifetime: time.Hour},
-		pushesSeen:  recent[protocol.GUID, struct{}]{capacity: 1 << 12, lifetime: time.Minute},
-		pushesSent:  recent[protocol.GUID, allowance]{capacity: 1 << 10, lifetime: time.Minute},
+		admittedAs:  recent.Map[netip.AddrPort, bool]{Capacity: 1024, Lifetime: time.Minute},
+		queryRoutes: recent.Map[protocol.GUID, queryRoute]{Capacity: config.Routes, Lifetime: routeLifetime},
+		pushRoutes:  recent.Map[protocol.GUID, pushRoute]{Capacity: 1 << 15, Lifetime: time.Hour},
+		pushesSeen:  recent.Map[protocol.GUID, struct{}]{Capacity: 1 << 12, Lifetime: time.Minute},
+		pushesSent:  recent.Map[protocol.GUID, allowance]{Capacity: 1 << 10, Lifetime: time.Minute},
 		own:         map[protocol.GUID]*ownQuery{},
 		dynamic:     map[protocol.GUID]*dynamicQuery{},
 		bridged:     map[protocol.GUID]*bridgedQuery{},

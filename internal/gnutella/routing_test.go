@@ -163,7 +163,7 @@ func TestRoutesAreBounded(t *testing.T) {
 	for range 500 {
 		u.Receive(from.id, protocol.Message{GUID: u.network.newGUID(), TTL: 3, Body: query("heron")})
 	}
-	equal(t, "routes", len(u.queryRoutes.young)+len(u.queryRoutes.old), 100)
+	equal(t, "routes", u.queryRoutes.Len(), 100)
 }
 
 func TestHopsFlowIsObeyed(t *testing.T) {

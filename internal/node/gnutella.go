@@ -42,7 +42,7 @@ func (n *Node) JoinGnutella(o GnutellaOptions) *Gnutella {
 	g.Router = gnutella.New(gnutella.Config{
 		ServentID: protocol.GUID(n.id), Rand: n.rand, Role: o.Role, Logger: o.Logger,
 		Self:    func() gnutella.Self { return g.self(o) },
-		Library: gnutellaLibrary{n.library}, Bridge: &bridge{node: n},
+		Library: gnutellaLibrary{n.library}, Bridge: newBridge(n),
 		Pushed: o.Pushed, RoleChanged: func() {
 			g.announceRole()
 			n.reviewTierRole()

@@ -3,6 +3,7 @@ package node
 import (
 	"time"
 
+	"fase/internal/recent"
 	"fase/internal/search"
 	"fase/protocol"
 )
@@ -16,8 +17,12 @@ const (
 
 // bridge runs the searches of plain leaves on the routes that only FASE nodes have.
 type bridge struct {
-	node                *Node
-	holders, oldHolders map[protocol.GUID]protocol.Contact
+	node    *Node
+	holders recent.Map[protocol.GUID, protocol.Contact]
+}
+
+func newBridge(n *Node) *bridge {
+	return &bridge{node: n, holders: recent.Map[protocol.GUID, protocol.Contact]{Capacity: maxBridgedHolders}}
 }
 
 func (b *bridge) Search(wire *protocol.Query, found func(*protocol.Hit)) (stop func()) {
@@ -32,7 +37,7 @@ func (b *bridge) Search(wire *protocol.Query, found func(*protocol.Hit)) (stop f
 		if gathering == nil || gathering.ServentID != source.ServentID {
 			hit := &protocol.Hit{Addr: source.Contact.Addr, ServentID: source.ServentID, Firewalled: source.Firewalled}
 			gathering = hit
-			b.remember(source)
+			b.holders.Put(source.ServentID, source.Contact, b.node.host.Now())
 			b.node.host.After(0, func() {
 				if gathering == hit {
 					gathering = nil
@@ -49,19 +54,8 @@ func (b *bridge) Search(wire *protocol.Query, found func(*protocol.Hit)) (stop f
 	}).Cancel
 }
 
-func (b *bridge) remember(source search.Source) {
-	if b.holders == nil || len(b.holders) == maxBridgedHolders {
-		b.holders, b.oldHolders = map[protocol.GUID]protocol.Contact{}, b.holders
-	}
-	b.holders[source.ServentID] = source.Contact
-}
-
 func (b *bridge) Push(push *protocol.Push) {
-	holder, known := b.holders[push.ServentID]
-	if !known {
-		holder, known = b.oldHolders[push.ServentID]
-	}
-	if known {
+	if holder, known := b.holders.Get(push.ServentID); known {
 		b.node.Send(holder, protocol.Message{GUID: b.node.planner.NewGUID(), TTL: 1, Body: push})
 	}
 }
