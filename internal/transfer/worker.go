@@ -2,20 +2,14 @@ package transfer
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"net/http"
-	"net/netip"
-	"net/url"
-	"slices"
-	"strings"
 	"time"
 
 	"fase/internal/transfer/peerhttp"
 	"fase/internal/transfer/span"
 	"fase/internal/transfer/thex"
-	"fase/internal/transport/address"
 )
 
 const (
@@ -23,8 +17,6 @@ const (
 	// pollMargin keeps us from asking again a moment too early by the source's clock.
 	pollMargin  = 250 * time.Millisecond
 	treeTimeout = time.Minute
-	// gatherTime is how much of a source's stream is written at once. TLS yields only 16 KiB a read.
-	gatherTime = 5 * time.Millisecond
 )
 
 // worker talks to one source on behalf of a download.
@@ -158,150 +150,4 @@ func (w *worker) fetchTree(ctx context.Context, j job) {
 	}
 	// Even a dismissed worker reports, or no other would be asked for the tree.
 	_ = w.download.call(w.download.ctx, func() { w.download.gotTree(w.source, tree) })
-}
-
-func (w *worker) fetchRange(ctx context.Context, j job, reused bool) error {
-	peer := ipOf(w.turn.conn.RemoteAddr().String())
-	uri := w.fileURL(j.file)
-	reply, err := w.turn.conn.Get(ctx, uri, w.header(j, peer))
-	if reused && errors.Is(err, peerhttp.ErrClosed) {
-		return ctx.Err() // it was idle for too long: connect again
-	} else if err != nil {
-		return err
-	}
-	defer reply.Close()
-	if err := w.ask(ctx, func(d *download, s *source) error { d.learn(s, peer, reply); return nil }); err != nil {
-		return err
-	}
-	if reply.Status == http.StatusOK || reply.Status == http.StatusPartialContent {
-		w.turn.conn.fruitful, w.refusals = true, 0
-		w.place = peerhttp.Queue{Ticket: peerhttp.ReadQueue(reply.Header).Ticket}
-		return w.receive(ctx, j, reply)
-	}
-	reply.Skip()
-	switch reply.Status {
-	case http.StatusServiceUnavailable, http.StatusTooManyRequests:
-		return w.queue(reply)
-	case http.StatusRequestedRangeNotSatisfiable:
-		return w.refused(ctx, j, reply)
-	case http.StatusMovedPermanently, http.StatusFound, http.StatusSeeOther, http.StatusTemporaryRedirect, http.StatusPermanentRedirect:
-		return w.redirect(uri, reply.Header.Get("Location"), peer)
-	case http.StatusNotFound, http.StatusGone:
-		return errors.New("does not have the file")
-	}
-	return fmt.Errorf("refused with status %d", reply.Status)
-}
-
-func (w *worker) fileURL(file File) *url.URL {
-	uri := baseURL(w.target)
-	switch {
-	case w.target.URL != "":
-	case !file.SHA1.IsZero():
-		uri.Path, uri.RawQuery = peerhttp.FilePath, file.SHA1.URN()
-	case !file.TigerRoot.IsZero():
-		uri.Path, uri.RawQuery = peerhttp.FilePath, "urn:tree:tiger:"+file.TigerRoot.String()
-	default:
-		uri.Path = fmt.Sprintf("/get/%d/%s", w.target.Index, file.Name)
-	}
-	return uri
-}
-
-func (w *worker) header(j job, peer netip.Addr) http.Header {
-	header := http.Header{"Range": {peerhttp.FormatRange(j.bytes)}, "Accept-Encoding": {"identity"}}
-	if w.target.URL == "" || strings.Contains(w.target.URL, peerhttp.FilePath) {
-		peerhttp.SetQueue(header, w.place)
-	}
-	if w.target.URL == "" && !j.file.SHA1.IsZero() { // a web server has no business knowing our sources
-		header.Set("X-Gnutella-Content-URN", j.file.SHA1.URN())
-		peerhttp.SetAlternates(header, slices.DeleteFunc(j.alternates, func(a netip.AddrPort) bool { return !address.MayDial(a, peer) }))
-	}
-	return header
-}
-
-func (w *worker) receive(ctx context.Context, j job, reply *peerhttp.Reply) error {
-	bytes, size, err := reply.Content(j.file.Size)
-	if err != nil {
-		return err
-	}
-	o := offer{bytes, size, peerhttp.ReadIdentity(reply.Header), bytes.Start < j.bytes.Start || bytes.End > j.bytes.End}
-	if err := w.ask(ctx, func(d *download, s *source) error { return d.accept(s, o) }); err != nil {
-		return err
-	}
-	if size > 0 && bytes.Intersect(j.bytes).Empty() {
-		return errors.New("sent another part of the file than was asked for")
-	}
-	buffer := buffers.Get().(*[bufferSize]byte)
-	defer buffers.Put(buffer)
-	throttle := &w.download.queue.throttle
-	for more, rate := true, 0.0; more && !bytes.Empty(); {
-		// Writes that end at round offsets fill the system's large pages whole.
-		piece := buffer[:throttle.Slice(int(min(bytes.Len(), bufferSize-bytes.Start%bufferSize)))]
-		n, readErr := io.ReadAtLeast(reply, piece, int(min(1+rate*gatherTime.Seconds(), float64(len(piece)))))
-		if n == 0 && readErr != nil {
-			return fmt.Errorf("broke off: it %w", brokenOff(readErr))
-		}
-		err := w.ask(ctx, func(d *download, s *source) error {
-			more = d.receive(s, bytes.Start, buffer[:n])
-			rate = s.lastRate
-			return nil
-		})
-		if err != nil {
-			return err
-		}
-		if more && readErr != nil {
-			return fmt.Errorf("broke off: it %w", brokenOff(readErr))
-		}
-		if err := throttle.Wait(ctx, n); err != nil {
-			return err
-		}
-		bytes.Start += int64(n)
-	}
-	if bytes.Len() <= leastRange/2 { // cheaper than a new connection
-		reply.Skip()
-	}
-	return nil
-}
-
-func brokenOff(err error) error {
-	if errors.Is(err, io.EOF) || errors.Is(err, io.ErrUnexpectedEOF) {
-		return peerhttp.ErrClosed
-	}
-	return err
-}
-
-func (w *worker) queue(reply *peerhttp.Reply) error {
-	if w.place = peerhttp.ReadQueue(reply.Header); w.place.Wait == 0 {
-		if isPlainPeer(w.target) {
-			w.turn.hold(fruitlessPause)
-		}
-		return errors.New("is busy")
-	}
-	w.turn.hold(w.place.Wait + pollMargin)
-	return nil
-}
-
-// refused handles a source that has only part of the file, or a shorter one.
-func (w *worker) refused(ctx context.Context, j job, reply *peerhttp.Reply) error {
-	if size, ok := reply.RefusedSize(); ok && j.file.Size >= 0 && size != j.file.Size {
-		return w.ask(ctx, func(d *download, s *source) error { return d.acceptSize(s, size) })
-	}
-	if _, partial := peerhttp.Available(reply.Header); partial && w.refusals == 0 {
-		w.refusals++
-		return nil
-	}
-	return errors.New("does not have the missing part of the file")
-}
-
-func (w *worker) redirect(from *url.URL, location string, peer netip.Addr) error {
-	uri, err := from.Parse(location)
-	if err != nil || location == "" {
-		return errors.New("redirects to nowhere")
-	}
-	target, ok := URLSource(uri.String())
-	if ip, err := netip.ParseAddr(uri.Hostname()); !ok || err == nil && !address.MayName(ip, peer) {
-		return errors.New("redirects to a place that it may not")
-	}
-	target.LearnedFrom = peer
-	w.target, w.redirected = target, true
-	return nil
 }
