@@ -71,6 +71,7 @@ type Ranked struct {
 	Name    string `json:"name"`
 	Size    int64  `json:"size"`
 	URN     string `json:"urn"`
+	Magnet  string `json:"magnet"`
 	Match   Match  `json:"match"`
 	Sources int    `json:"sources"`
 }

@@ -30,7 +30,7 @@ func (r *ranking) add(result ui.Result, fit wordmatch.Fit) (sources int) {
 	}
 	file := &(*r)[result.Number-1]
 	if fit > file.fit {
-		file.fit, file.Match, file.Name = fit, result.Match, result.Name
+		file.fit, file.Match, file.Name, file.Magnet = fit, result.Match, result.Name, result.Magnet
 	}
 	if file.Sources++; !result.Firewalled {
 		file.direct++
