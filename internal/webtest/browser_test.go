@@ -10,7 +10,9 @@ import (
 	"testing"
 	"time"
 
+	"github.com/chromedp/cdproto/input"
 	"github.com/chromedp/chromedp"
+	"github.com/chromedp/chromedp/kb"
 
 	"fase/internal/daemon/daemontest"
 	"fase/internal/testenv"
@@ -177,6 +179,17 @@ func (b *browser) enter(label, text string) {
 func (b *browser) press(keys string) {
 	b.t.Helper()
 	run(b, "typing "+keys, chromedp.KeyEvent(keys))
+}
+
+// pressShortcut sends the character within the key's press, as a keyboard does. Otherwise it
+// would be typed even if the page has used the key.
+func (b *browser) pressShortcut(key string) {
+	b.t.Helper()
+	run(b, "pressing "+key, chromedp.KeyEvent(key, func(event *input.DispatchKeyEventParams) {
+		if event.Text = key; event.Type == kb.KeyChar {
+			event.Type = kb.KeyUp
+		}
+	}))
 }
 
 // names returns the titles of the rows within a selector.
