@@ -64,6 +64,11 @@ func (c *Client) Download(ctx context.Context, id uint64) (Download, error) {
 	return call[Download](ctx, c, http.MethodGet, fmt.Sprintf("/downloads/%d", id), nil)
 }
 
+// ClearDownloads takes the done and the cancelled downloads off the list. Their files stay.
+func (c *Client) ClearDownloads(ctx context.Context) error {
+	return c.do(ctx, http.MethodDelete, "/downloads", nil)
+}
+
 // ControlDownload pauses, resumes, cancels or retries a download.
 func (c *Client) ControlDownload(ctx context.Context, id uint64, action Action) (Download, error) {
 	return call[Download](ctx, c, http.MethodPost, fmt.Sprintf("/downloads/%d/%s", id, url.PathEscape(string(action))), nil)

@@ -50,6 +50,7 @@ func TestCallsArriveWholeAndAreAnswered(t *testing.T) {
 	for _, action := range []Action{Pause, Resume, Cancel, Retry} {
 		expect(string(action)+" 8", Download{ID: 8})(c.ControlDownload(ctx, 8, action))
 	}
+	expect("clear downloads", nil)(nil, c.ClearDownloads(ctx))
 	expect("uploads", []Upload{})(c.Uploads(ctx))
 	expect("tune {500 9 [5 27] thesis}", Tuning{Recommended: 9, Counts: []CountPrediction{}})(c.Tune(ctx, TuneRequest{500, 9, []int{5, 27}, "thesis"}))
 	expect("shares", []Share{})(c.Shares(ctx))

@@ -69,6 +69,8 @@ func (f *fake) Download(_ context.Context, id uint64) (Download, error) {
 	return Download{ID: id}, f.note("download %d", id)
 }
 
+func (f *fake) ClearDownloads(context.Context) error { return f.note("clear downloads") }
+
 func (f *fake) ControlDownload(_ context.Context, id uint64, action Action) (Download, error) {
 	return Download{ID: id}, f.note("%s %d", action, id)
 }

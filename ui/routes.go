@@ -34,6 +34,7 @@ func (s Services) routes() []route {
 
 		{get, "/downloads", s.Downloads != nil, answer(s.downloads)},
 		{post, "/downloads", s.Downloads != nil, answer(s.addDownloads)},
+		{del, "/downloads", s.Downloads != nil, acknowledge(s.clearDownloads)},
 		{get, "/downloads/{id}", s.Downloads != nil, answer(s.download)},
 		{get, "/downloads/{id}/content", s.Downloads != nil, s.downloadContent},
 		{post, "/downloads/{id}/pause", s.Downloads != nil, answer(s.controlDownload(Pause))},

@@ -11,6 +11,10 @@ func (s Services) downloads(r *http.Request) (downloadList, error) {
 	return downloadList{orEmpty(list)}, err
 }
 
+func (s Services) clearDownloads(r *http.Request) error {
+	return s.Downloads.ClearDownloads(r.Context())
+}
+
 func (s Services) addDownloads(r *http.Request) (downloadList, error) {
 	req, err := readBody[DownloadRequest](r)
 	if err != nil {

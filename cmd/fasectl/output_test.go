@@ -50,6 +50,8 @@ func (d cannedDaemon) Downloads(context.Context) ([]ui.Download, error) {
 
 func (d cannedDaemon) Download(context.Context, uint64) (ui.Download, error) { return d.download, nil }
 
+func (cannedDaemon) ClearDownloads(context.Context) error { return nil }
+
 func (d cannedDaemon) ControlDownload(context.Context, uint64, ui.Action) (ui.Download, error) {
 	return d.download, nil
 }

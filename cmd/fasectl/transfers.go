@@ -30,6 +30,7 @@ func downloadsCommand() *cli.Command {
 			control(ui.Resume, "Go on with paused downloads"),
 			control(ui.Cancel, "Give downloads up, and delete their unfinished data"),
 			control(ui.Retry, "Try failed or waiting downloads again now"),
+			{Name: "clear", Usage: "Take done and cancelled downloads off the list; their files stay", Action: daemonAction(clearDownloads)},
 		},
 	}
 }
@@ -55,6 +56,14 @@ func listDownloads(in *invocation) error {
 		t.row(strconv.FormatUint(d.ID, 10), string(d.State), done, size, describeDownload(d))
 	}
 	t.flush()
+	return nil
+}
+
+func clearDownloads(in *invocation) error {
+	if err := in.daemon.ClearDownloads(in.ctx); err != nil {
+		return err
+	}
+	in.say("Done and cancelled downloads are off the list. Their files stay.")
 	return nil
 }
 

@@ -29,6 +29,8 @@ func (s downloadService) Download(_ context.Context, id uint64) (ui.Download, er
 	return describeDownload(download), downloadError(err)
 }
 
+func (s downloadService) ClearDownloads(context.Context) error { return s.downloads.Clear() }
+
 func (s downloadService) ControlDownload(_ context.Context, id uint64, action ui.Action) (ui.Download, error) {
 	var control func(uint64) (transfer.Download, error)
 	switch action {

@@ -17,13 +17,7 @@ import (
 	"fase/storage"
 )
 
-const (
-	maxUnfinished = 20_000
-	// Beyond maxHistory, finished downloads are forgotten: once a script that queued many
-	// has had time to see them end, or when they are as many as the queue holds.
-	maxHistory  = 1000
-	historyTime = 24 * time.Hour
-)
+const maxUnfinished = 20_000
 
 // ErrInvalid is wrapped by errors about a request that can never succeed.
 var ErrInvalid = errors.New("cannot download")
@@ -198,34 +192,4 @@ func (q *Downloads) revive(it *item) error {
 		return nil
 	}
 	return q.setState(it, storage.DownloadActive)
-}
-
-// trimHistory forgets the oldest of the downloads that need nothing more, and counts the others.
-func (q *Downloads) trimHistory() (unfinished int, err error) {
-	var history []Download
-	for _, d := range q.List() {
-		if d.State == Done || d.State == Cancelled {
-			history = append(history, d)
-		} else {
-			unfinished++
-		}
-	}
-	var oldest []uint64
-	for i, d := range history {
-		if left := len(history) - i; left > maxUnfinished || left > maxHistory && time.Since(d.Added) > historyTime {
-			oldest = append(oldest, d.ID)
-		}
-	}
-	if oldest == nil {
-		return unfinished, nil
-	}
-	if err := q.options.Store.DeleteDownloads(oldest...); err != nil {
-		return 0, fmt.Errorf("cannot trim the download queue: %w", err)
-	}
-	q.mu.Lock()
-	defer q.mu.Unlock()
-	for _, id := range oldest {
-		delete(q.items, id)
-	}
-	return unfinished, nil
 }

@@ -142,6 +142,23 @@ func TestPauseResumeCancelAndRetry(t *testing.T) {
 	})
 }
 
+func TestClearKeepsFilesAndUnfinishedDownloads(t *testing.T) {
+	inWorld(t, func(w *world) {
+		data := content(1, kib)
+		quick, small := w.holder(data, 100*kib)
+		done := w.finish(w.get(small, quick), data)
+		slow, large := w.holder(content(2, mib), kib)
+		paused := must(w.queue.Pause(w.get(large, slow)))
+		if err := w.queue.Clear(); err != nil {
+			w.Fatal(err)
+		}
+		if list, saved := w.queue.List(), must(w.store.Downloads()); len(list) != 1 || list[0].ID != paused.ID || len(saved) != 1 {
+			w.Errorf("the list has %+v, and the database %+v", list, saved)
+		}
+		wantFile(w, done.Path, data)
+	})
+}
+
 func TestSourcesAndNameComeFromSearching(t *testing.T) {
 	inWorld(t, func(w *world) {
 		data := content(1, 300*kib)

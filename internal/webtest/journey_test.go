@@ -35,6 +35,8 @@ func TestFromFirstRunToAFinishedDownload(t *testing.T) {
 		b.see(".results .get", "Done")
 		b.click("#nav a", "Transfers")
 		b.see(".download[data-state=done]", "Heron - Dawn.mp3")
+		b.click("button", "Clear finished")
+		b.see("h3", "No downloads")
 		expectFile(t, me, "Heron - Dawn.mp3", song)
 
 		// A whole folder of a source.
@@ -50,7 +52,7 @@ func TestFromFirstRunToAFinishedDownload(t *testing.T) {
 
 		// A magnet, by keyboard alone.
 		b.await(`!document.querySelector("dialog")`)
-		b.press("/")
+		b.pressShortcut("/")
 		b.await(`document.activeElement.id === "query"`)
 		b.press("magnet:?xt=" + me.Find("stork").URN + "&dn=stork.pdf\r")
 		expectFile(t, me, "stork.pdf", "white")

@@ -1,6 +1,6 @@
 // Transfers: downloads with their controls, and uploads beside them.
 
-import { get, post } from "../lib/api.js";
+import { get, post, remove } from "../lib/api.js";
 import { h, patch } from "../lib/dom.js";
 import { count, dotted, duration, number, rate, secondsUntil, sentence, size } from "../lib/format.js";
 import { icon } from "../lib/icons.js";
@@ -13,6 +13,8 @@ import { badge, titled } from "../parts/file.js";
 /** @import { Download, Upload, View } from "../lib/types.js" */
 
 const rowsAtATime = 50;
+
+const isOver = ({ state }) => state === "done" || state === "cancelled";
 
 /** What is under way stays in the order it was added, so that pausing moves no row. */
 const stage = ({ state }) => ({ queued: 1, failed: 2, done: 3, cancelled: 3 })[state] ?? 0;
@@ -30,7 +32,9 @@ export function transfersView() {
     };
     patch(downloadList, sorted.length === 0
       ? emptyState("download", "No downloads yet", "Search for a file, or paste a magnet link there.", linkButton("Search", linkTo("search"), "primary"))
-      : [h("ul.list.card", sorted.slice(0, limit).map(downloadRow)), sorted.length > limit && button(`Show more of ${number(sorted.length)}`, showMore)]);
+      : [h("ul.list.card", sorted.slice(0, limit).map(downloadRow)),
+        h("div.toolbar", sorted.length > limit && button(`Show more of ${number(sorted.length)}`, showMore),
+          sorted.some(isOver) && button("Clear finished", act(() => remove("/downloads"))))]);
   }
 
   return {
@@ -55,7 +59,7 @@ const noUploads = () => (node.status.visibility.shares
 function downloadRow(download) {
   const { id, state, name } = download;
   const control = (iconName, label, action) => iconButton(iconName, `${label} ${name}`, act(() => post(`/downloads/${id}/${action}`)));
-  const over = state === "done" || state === "cancelled";
+  const over = isOver(download);
   return h("li.row.download", { "data-key": id, "data-state": state }, badge(name),
     titled(name, !over && progress(name, download.received, download.size || 1), describe(download), why(download)),
     state === "done" && h("span.finished", icon("check"), h("span.wide-only", "Done")),
