@@ -13,7 +13,7 @@ type index struct {
 	byHash     map[uint32]uint32 // the start of a SHA-1 → the first ID of a chain
 	vocabulary vocabulary
 	// The signatures are by ID, and apart from each other so that more of them stay in cache.
-	starts, wholes []signature
+	starts, wholes, ends []signature
 }
 
 type slot struct {
@@ -53,6 +53,7 @@ func (x *index) add(e *entry) {
 		x.slots = append(x.slots, make([]slot, missing)...)
 		x.starts = append(x.starts, make([]signature, missing)...)
 		x.wholes = append(x.wholes, make([]signature, missing)...)
+		x.ends = append(x.ends, make([]signature, missing)...)
 	}
 	s := slot{entry: e, next: x.byHash[hashKey(e.sha1)]}
 	for word := range wordmatch.Terms(string(e.appendText(make([]byte, 0, 256)))) {
@@ -60,6 +61,7 @@ func (x *index) add(e *entry) {
 		start, whole := signaturesOf(word)
 		x.starts[e.id].add(start)
 		x.wholes[e.id].add(whole)
+		x.ends[e.id].add(endSignature(word))
 	}
 	if s.next != 0 {
 		x.slots[s.next].previous = e.id
@@ -71,7 +73,7 @@ func (x *index) add(e *entry) {
 // word of many removed files in one pass, and must run before the next add.
 func (x *index) remove(e *entry) {
 	s := x.slots[e.id]
-	x.slots[e.id], x.starts[e.id], x.wholes[e.id] = slot{}, signature{}, signature{}
+	x.slots[e.id], x.starts[e.id], x.wholes[e.id], x.ends[e.id] = slot{}, signature{}, signature{}, signature{}
 	if s.next != 0 {
 		x.slots[s.next].previous = s.previous
 	}

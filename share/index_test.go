@@ -28,6 +28,23 @@ func TestWholeWordsComeFirst(t *testing.T) {
 	match(Query{Words: sun, Limit: 1, Accept: func(f File) bool { return f.Size > 5 }}, "a sunday sunset")
 }
 
+func TestEverySlipIsFoundBesideAnotherWord(t *testing.T) {
+	t.Parallel()
+	f := newFixture(t, "kreutzer sonata op9", "sonnet kreuzweg op9").start()
+	for _, pair := range [][2]string{{"kreutzer", "sonata"}, {"sonata", "kreutzer"}, {"sonata", "op9"}} {
+		word := pair[0]
+		for at := range len(word) - 1 {
+			head, tail := word[:at], word[at+1:]
+			for _, typed := range []string{head + "ж" + tail, head + "ж" + word[at:], head + tail, head + tail[:1] + word[at:at+1] + tail[1:]} {
+				got := paths(f.Match(Query{Words: []string{typed, pair[1]}, Misspelt: true}))
+				if wordmatch.MaySlip(typed) && !slices.Equal(got, []string{"kreutzer sonata op9"}) {
+					t.Errorf("%s %s matches %q", typed, pair[1], got)
+				}
+			}
+		}
+	}
+}
+
 func TestFilesAreFoundByFields(t *testing.T) {
 	t.Parallel()
 	f := newFixture(t, "flac notes.txt", "ogg suite.FLAC", "Mr. Blue Sky").start()

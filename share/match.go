@@ -116,7 +116,9 @@ func (m *matcher) collect(ids []uint32, want wordmatch.Fit) bool {
 	for slots := m.index.slots; len(ids) > 0; {
 		candidates := buffer[:0]
 		for ; len(ids) > 0 && len(candidates) < len(buffer); ids = ids[1:] {
-			if id := ids[0]; (certain || signatures[id].covers(needed)) && !m.seen.has(id) && slots[id].entry != nil {
+			id := ids[0]
+			likely := certain || signatures[id].covers(needed) && (want != wordmatch.Misspelt || m.allowsSlips(m.index, id))
+			if likely && !m.seen.has(id) && slots[id].entry != nil {
 				candidates = append(candidates, slots[id].entry)
 			}
 		}

@@ -13,7 +13,10 @@ type pattern struct {
 	terms          []string
 	text           wordmatch.Pattern
 	starts, wholes signature
-	scratch        []byte
+	// firmStarts covers the terms that cannot be misspelt, and slips has the others.
+	firmStarts signature
+	slips      []slipSignatures
+	scratch    []byte
 }
 
 // set gives the pattern new words, and reuses its memory.
@@ -23,6 +26,7 @@ func (p *pattern) set(words []string, slips bool) {
 	p.words = slices.Compact(p.words)
 	p.text.Set(p.words, slips)
 	p.terms, p.starts, p.wholes = p.terms[:0], signature{}, signature{}
+	p.firmStarts, p.slips = signature{}, p.slips[:0]
 	for _, word := range p.words {
 		p.terms = wordmatch.AppendSought(p.terms, word)
 	}
@@ -30,6 +34,11 @@ func (p *pattern) set(words []string, slips bool) {
 		start, whole := signaturesOf(term)
 		p.starts.add(start)
 		p.wholes.add(whole)
+		if slips && wordmatch.MaySlip(term) {
+			p.slips = append(p.slips, slipSignaturesOf(term))
+		} else {
+			p.firmStarts.add(start)
+		}
 	}
 }
 
@@ -41,8 +50,18 @@ func (p *pattern) needs(x *index, want wordmatch.Fit) (signatures []signature, n
 	case wordmatch.Begun:
 		return x.starts, p.starts
 	default:
-		return x.starts, signature{}
+		return x.starts, p.firmStarts
 	}
+}
+
+// allowsSlips reports whether a file may have each long word, begun or one slip away.
+func (p *pattern) allowsSlips(x *index, id uint32) bool {
+	for _, s := range p.slips {
+		if !x.starts[id].covers(s.start) && !x.starts[id].covers(s.swappedStart) && !x.ends[id].covers(s.end) {
+			return false
+		}
+	}
+	return true
 }
 
 func (p *pattern) fit(e *entry) wordmatch.Fit {
