@@ -39,6 +39,7 @@ type proof struct {
 type fileHash struct {
 	hash    hash.Hash
 	end     int64 // hashed, or being hashed
+	done    int64 // hashed
 	running bool
 }
 
@@ -64,7 +65,7 @@ func (d *download) verify() bool {
 		next, file := span.Span{Start: whole.end, End: settled}, d.file
 		whole.end, whole.running = settled, true
 		d.spawn(func() error { return feed(d.ctx, whole.hash, file, next) }, func(err error) {
-			whole.running = false
+			whole.done, whole.running = next.End, false
 			d.checkRead(err)
 		})
 	case whole.end == d.record.Size:

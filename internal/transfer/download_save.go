@@ -36,14 +36,30 @@ func (d *download) checkpoint(now time.Time) {
 		return
 	}
 	s.dirty, s.unsaved, s.last, s.running = false, 0, now, true
-	snapshot, file := d.snapshot(), d.file
-	d.spawn(func() error { return d.persist(snapshot, file) }, func(err error) {
+	snapshot, file, spent := d.snapshot(), d.file, d.spent()
+	d.spawn(func() error {
+		err := d.persist(snapshot, file)
+		if file != nil {
+			file.Uncache(spent)
+		}
+		return err
+	}, func(err error) {
 		if s.running = false; err != nil {
 			d.abort(err)
 		} else {
 			d.record.Stored = snapshot.Stored
 		}
 	})
+}
+
+// spent returns how much of the file's start need not stay in memory. Letting it go keeps a
+// large download from crowding out the system's cache, and writing to reused memory is faster.
+func (d *download) spent() int64 {
+	const keptForReaders = 16 << 20
+	if d.proof.whole == nil {
+		return 0
+	}
+	return d.proof.whole.done - keptForReaders
 }
 
 // snapshot returns the record as it may be saved after the next sync.

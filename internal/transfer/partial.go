@@ -21,14 +21,19 @@ const bufferSize = 256 << 10
 
 var buffers = sync.Pool{New: func() any { return new([bufferSize]byte) }}
 
-// partialFile is an *os.File, or in tests one that fails.
+// partialFile is a diskFile, or in tests one that fails.
 type partialFile interface {
 	io.ReaderAt
 	io.WriterAt
 	io.Closer
 	Truncate(size int64) error
 	Sync() error
+	Uncache(length int64)
 }
+
+type diskFile struct{ *os.File }
+
+func (f diskFile) Uncache(length int64) { disk.Uncache(f.File, length) }
 
 func openPartial(path string) (partialFile, error) {
 	file, err := os.OpenFile(path, os.O_RDWR|os.O_CREATE, 0o666)
@@ -37,7 +42,7 @@ func openPartial(path string) (partialFile, error) {
 	}
 	disk.SetHidden(path, true)
 	disk.SyncFolder(filepath.Dir(path))
-	return file, nil
+	return diskFile{file}, nil
 }
 
 func partialPath(r *storage.Download) string { return filepath.Join(r.Dir, r.Partial) }
