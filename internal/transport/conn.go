@@ -62,3 +62,11 @@ func (c *conn) part(wait time.Duration) {
 	}
 	c.Close()
 }
+
+// ReadFrom sends a file in full segments, which takes less processor time at both ends.
+func (c *conn) ReadFrom(r io.Reader) (int64, error) {
+	_ = c.SetNoDelay(false) // fails only if closed, which the copy reports
+	n, err := c.TCPConn.ReadFrom(r)
+	_ = c.SetNoDelay(true) // which also sends what is left
+	return n, err
+}
