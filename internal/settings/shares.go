@@ -61,6 +61,17 @@ func (s *Share) addTag(tag string) error {
 	return nil
 }
 
+// withTagsOf lets the shares that stay keep their tags, since a list of paths cannot name any.
+func withTagsOf(former, shares []Share) []Share {
+	shares = slices.Clone(shares)
+	for i, s := range shares {
+		if at := slices.IndexFunc(former, func(f Share) bool { return f.Path == s.Path }); at >= 0 && len(s.Tags) == 0 {
+			shares[i].Tags = former[at].Tags
+		}
+	}
+	return shares
+}
+
 var shareKind = kind[Share]{
 	parse: func(s string) (Share, error) {
 		path, err := folder.parse(s)

@@ -1,6 +1,7 @@
 package settings
 
 import (
+	"errors"
 	"os"
 	"slices"
 	"strings"
@@ -39,5 +40,19 @@ func TestTagsAreSavedWithTheirShare(t *testing.T) {
 		if err := store.Reload(); err == nil || !strings.Contains(err.Error(), "line 3") || !strings.Contains(err.Error(), want) {
 			t.Errorf("tags = %s gives %v, want %s", tags, err, want)
 		}
+	}
+}
+
+func TestSettingTheListKeepsTheTagsOfSharesThatStay(t *testing.T) {
+	kept, added := t.TempDir(), t.TempDir()
+	store, err := Open(home.Resolve(t.TempDir()))
+	if err != nil {
+		t.Fatal(err)
+	}
+	if err := errors.Join(store.AddShare(kept, []string{"project=apollo"}), store.Set("shares", kept+","+added)); err != nil {
+		t.Fatal(err)
+	}
+	if shares := store.Saved().Shares; len(shares) != 2 || len(shares[1].Tags) > 0 || !slices.Equal(shares[0].Tags, []string{"project=apollo"}) {
+		t.Errorf("the shares are %+v", shares)
 	}
 }

@@ -15,7 +15,7 @@ import (
 )
 
 // ErrNotListed means that a list does not hold the item to be removed.
-var ErrNotListed = errors.New("it is not listed")
+var ErrNotListed = errors.New("it is not in the saved list")
 
 // ValueError is a value that a setting does not accept.
 type ValueError struct {
@@ -125,7 +125,10 @@ func (s *Store) Reload() error {
 func (s *Store) Set(name, text string) error {
 	return s.change(name, func(key Key, saved *Settings, overrides *[]Override) error {
 		*overrides = slices.DeleteFunc(*overrides, func(o Override) bool { return o.Name == name })
-		return savable(text, key.field.parse(saved, text))
+		former := saved.Shares
+		err := key.field.parse(saved, text)
+		saved.Shares = withTagsOf(former, saved.Shares)
+		return savable(text, err)
 	})
 }
 
