@@ -85,8 +85,15 @@ func setSetting(in *invocation, config ui.Config) error {
 	case err != nil || printAsJSON(in.console, setting):
 	case setting.NeedsRestart:
 		in.say("Saved %s = %s. It takes effect when the daemon next starts.", name, value)
+	case setting.Value == "":
+		in.say("Saved %s, which is now empty.", name)
 	default:
 		in.say("Saved %s = %s.", name, setting.Value)
+	}
+	if client, running := config.(*ui.Client); running && err == nil {
+		if status, err := client.Status(in.ctx); err == nil {
+			in.sayWarnings(status)
+		}
 	}
 	return err
 }

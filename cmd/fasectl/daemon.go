@@ -118,9 +118,7 @@ func (in *invocation) announce(status ui.Status) {
 	list("Joining", joining)
 	t.row("Saving in", status.DownloadDir)
 	t.flush()
-	for _, warning := range status.Warnings {
-		in.say("Warning: %s", warning)
-	}
+	in.sayWarnings(status)
 	in.say("For the web page, run: %s", in.command("open"))
 	in.say("Ready. Stop with Ctrl-C or: %s", in.command("stop"))
 }

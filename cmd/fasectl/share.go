@@ -52,6 +52,7 @@ func addShares(in *invocation) error {
 		status, err := in.daemon.Status(in.ctx)
 		if err == nil {
 			in.say("Sharing %s with %s.", share.Path+describeTags(share), describeAudience(status))
+			in.sayWarnings(status)
 		}
 		return err
 	})

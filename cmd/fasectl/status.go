@@ -35,9 +35,7 @@ func showStatus(in *invocation) error {
 	t.row("Transfers", formatCount(status.Downloads, "download")+", "+formatCount(status.Uploads, "upload"))
 	t.row("Saving in", status.DownloadDir)
 	t.flush()
-	for _, warning := range status.Warnings {
-		in.say("Warning: %s", warning)
-	}
+	in.sayWarnings(status)
 	if status.Peers == 0 {
 		in.explainNoPeers()
 	}
@@ -95,4 +93,10 @@ func describeAudience(status ui.Status) string {
 		who = append(who, "anyone who can connect to port "+port+" of this machine")
 	}
 	return strings.Join(who, ", and ")
+}
+
+func (in *invocation) sayWarnings(status ui.Status) {
+	for _, warning := range status.Warnings {
+		in.say("Warning: %s", warning)
+	}
 }

@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"reflect"
 	"slices"
+	"strings"
 
 	"fase/internal/settings"
 	"fase/share"
@@ -93,6 +94,24 @@ func (d *Daemon) withDownloads(s settings.Settings) []settings.Share {
 		_ = os.MkdirAll(s.Downloads, 0o777) // on failure the share shows as unavailable
 	}
 	return append(slices.Clip(s.Shares), settings.Share{Path: s.Downloads})
+}
+
+// exposedDownloads warns of downloads that are shared although the setting for that is off.
+func (d *Daemon) exposedDownloads(s settings.Settings) (warnings []string) {
+	for _, folder := range s.Shares {
+		shields := func(private string) bool { return leadsTo(folder.Path, private) && leadsTo(private, s.Downloads) }
+		if !s.ShareDownloads && leadsTo(folder.Path, s.Downloads) && !slices.ContainsFunc(d.privateFolders(), shields) {
+			return []string{fmt.Sprintf("the download folder is inside the share %q, so what you download is shared too: "+
+				"choose another download folder, or turn share_downloads on if you mean it", folder.Path)}
+		}
+	}
+	return nil
+}
+
+// leadsTo reports whether path is the folder or lies below it, with no hidden folder between.
+func leadsTo(folder, path string) bool {
+	below, err := filepath.Rel(folder, path)
+	return err == nil && (below == "." || !strings.Contains("/"+filepath.ToSlash(below), "/."))
 }
 
 func (d *Daemon) isSavedDownloads(path string) bool {

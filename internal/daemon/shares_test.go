@@ -44,6 +44,26 @@ func TestSharesAreSavedAndTakeEffectAtOnce(t *testing.T) {
 	offersOnlyAdded()
 }
 
+func TestStatusWarnsOfDownloadsInsideAShare(t *testing.T) {
+	n := daemontest.Start(t, daemontest.Options{Files: map[string]string{"a.txt": "a"}})
+	for _, step := range []struct {
+		name, value string
+		warnings    int
+	}{
+		{"downloads", n.Share + "2", 0},
+		{"downloads", filepath.Join(n.Share, ".hidden", "new"), 0},
+		{"downloads", filepath.Join(n.Share, "new"), 1},
+		{"downloads", n.Share, 1},
+		{"share_downloads", "true", 0},
+	} {
+		_, err := n.Client().SetSetting(t.Context(), step.name, step.value)
+		succeed(t, err)
+		if status := n.WaitIndexed(); len(status.Warnings) != step.warnings {
+			t.Errorf("%s = %s: the warnings are %q", step.name, step.value, status.Warnings)
+		}
+	}
+}
+
 func TestHomeInsideAShareStaysPrivate(t *testing.T) {
 	folder := t.TempDir()
 	succeed(t, os.WriteFile(filepath.Join(folder, "public.txt"), []byte("a"), 0o644))
@@ -56,8 +76,8 @@ func TestHomeInsideAShareStaysPrivate(t *testing.T) {
 		status, err = d.Client().Status(t.Context())
 		return err != nil || !status.Scan.Active
 	})
-	if err != nil || status.Files != 1 {
-		t.Errorf("%d files are shared (%v), want only public.txt", status.Files, err)
+	if err != nil || status.Files != 1 || len(status.Warnings) > 0 {
+		t.Errorf("%d files are shared (%v, %q), want only public.txt", status.Files, err, status.Warnings)
 	}
 }
 

@@ -33,7 +33,7 @@ func (s nodeService) Status(context.Context) (ui.Status, error) {
 
 		DownloadDir: current.Downloads,
 		Visibility:  ui.Visibility{Peers: current.Peers, LAN: current.LAN, Public: current.Public},
-		Warnings:    s.warnings.list(),
+		Warnings:    append(s.warnings.list(), s.exposedDownloads(current)...),
 	}
 	status.Downloads, status.Uploads = s.countTransfers()
 	for _, folder := range s.library.Folders() {
