@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"net"
+	"net/netip"
 	"slices"
 	"strconv"
 	"strings"
@@ -18,12 +19,12 @@ import (
 const connectWait = 3 * time.Second
 
 func peersCommand() *cli.Command {
-	change := func(call func(*ui.Client, context.Context, string) error, report string) cli.ActionFunc {
+	change := func(call func(*ui.Client, context.Context, string) error, report string, describe func(string) string) cli.ActionFunc {
 		return daemonAction(func(in *invocation) error {
 			return in.eachArg(func(addr string) error {
 				err := call(in.daemon, in.ctx, addr)
 				if err == nil {
-					in.say(report, addr)
+					in.say(report, describe(addr))
 				}
 				return err
 			})
@@ -37,12 +38,20 @@ func peersCommand() *cli.Command {
 		Subcommands: []*cli.Command{
 			{Name: "list", Usage: "List the peers (the default)", Action: daemonAction(listPeers)},
 			{Name: "add", Usage: "Connect to nodes, now and at every start", ArgsUsage: "HOST:PORT...", Action: daemonAction(addPeers)},
-			{Name: "remove", Usage: "Forget peers", ArgsUsage: "HOST:PORT...", Action: change((*ui.Client).RemovePeer, "Removed %s.")},
-			{Name: "block", Usage: "Refuse IP addresses, or ranges such as 192.0.2.0/24", ArgsUsage: "ADDRESS...", Action: change((*ui.Client).Block, "Blocked %s.")},
-			{Name: "unblock", Usage: "Accept blocked addresses again", ArgsUsage: "ADDRESS...", Action: change((*ui.Client).Unblock, "Unblocked %s.")},
+			{Name: "remove", Usage: "Forget peers", ArgsUsage: "HOST:PORT...", Action: change((*ui.Client).RemovePeer, "Removed %s.", strings.TrimSpace)},
+			{Name: "block", Usage: "Refuse IP addresses, or ranges such as 192.0.2.0/24", ArgsUsage: "ADDRESS...", Action: change((*ui.Client).Block, "Blocked %s.", describeRange)},
+			{Name: "unblock", Usage: "Accept blocked addresses again", ArgsUsage: "ADDRESS...", Action: change((*ui.Client).Unblock, "Unblocked %s.", describeRange)},
 			{Name: "blocked", Usage: "List the blocked addresses", Action: daemonAction(listBlocked)},
 		},
 	}
+}
+
+// describeRange shows what a block covers: all of an address, even if a port was typed.
+func describeRange(typed string) string {
+	if peer, err := netip.ParseAddrPort(typed); err == nil {
+		return peer.Addr().String()
+	}
+	return typed
 }
 
 func listPeers(in *invocation) error {
