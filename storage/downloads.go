@@ -53,6 +53,8 @@ type Download struct {
 	Target string `json:"target,omitzero"`
 	// Modified is the finished file's modification time.
 	Modified time.Time `json:"modified,omitzero"`
+	// Cleared says that the user has taken the finished download off the list.
+	Cleared bool `json:"cleared,omitzero"`
 }
 
 // DownloadSource says where a download can be fetched: from a URL, or else from a peer.

@@ -34,7 +34,7 @@ func operations() map[string]operation {
 
 		"GET /downloads":              {id: "listDownloads", summary: "List the downloads", answers: typeOf[downloadList]()},
 		"POST /downloads":             {id: "addDownloads", summary: "Queue files; give one of number, folder and link", takes: typeOf[DownloadRequest](), answers: typeOf[downloadList]()},
-		"DELETE /downloads":           {id: "clearDownloads", summary: "Forget the done and the cancelled downloads; their files stay"},
+		"DELETE /downloads":           {id: "clearDownloads", summary: "Take the done and the cancelled downloads off the list; their files stay"},
 		"GET /downloads/{id}":         {id: "getDownload", summary: "Describe a download", answers: download},
 		"GET /downloads/{id}/content": {id: "getDownloadContent", summary: "Read a download's bytes in order, as they arrive", media: "application/octet-stream"},
 		"POST /downloads/{id}/pause":  {id: "pauseDownload", summary: "Pause a download", answers: download},

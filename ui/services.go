@@ -51,7 +51,7 @@ type Downloads interface {
 	AddDownloads(ctx context.Context, req DownloadRequest) ([]Download, error)
 	Downloads(ctx context.Context) ([]Download, error)
 	Download(ctx context.Context, id uint64) (Download, error)
-	// ClearDownloads forgets the done and the cancelled downloads. Their files stay.
+	// ClearDownloads takes the done and the cancelled downloads off the list. Their files stay.
 	ClearDownloads(ctx context.Context) error
 	// ControlDownload returns the download as the action left it.
 	ControlDownload(ctx context.Context, id uint64, action Action) (Download, error)

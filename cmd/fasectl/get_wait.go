@@ -86,10 +86,24 @@ func (w *waiter) refresh() error {
 		if now, ok := byID[old.ID]; ok {
 			w.downloads[i] = now
 		} else if !old.State.Ended() {
-			w.downloads[i].State = ui.DownloadCancelled // someone took it off the queue
+			if w.downloads[i], err = w.unlisted(old); err != nil {
+				return err
+			}
 		}
 	}
 	return nil
+}
+
+// unlisted finds out how a download ended that someone has taken off the list.
+func (w *waiter) unlisted(old ui.Download) (ui.Download, error) {
+	now, err := w.daemon.Download(w.ctx, old.ID)
+	if problem, ok := errors.AsType[*ui.Error](err); ok && problem.Code == ui.CodeNotFound {
+		old.State = ui.DownloadCancelled
+		return old, nil
+	} else if err != nil {
+		return old, err
+	}
+	return now, nil
 }
 
 func (w *waiter) finish(download ui.Download) {

@@ -21,6 +21,8 @@ const hostile = "a\x1b[2J\u009b2J\x7f\nb\u202egpj.exe"
 // cannedDaemon gives the answers that real daemons do not give on demand.
 type cannedDaemon struct {
 	download ui.Download
+	// cleared has the download end, and leave the list, as soon as it is added.
+	cleared bool
 }
 
 var hostileResult = ui.Result{Listing: 1, Number: 1, Name: hostile, Folder: hostile, Source: hostile, Vendor: hostile}
@@ -41,10 +43,16 @@ func (cannedDaemon) Browse(_ context.Context, req ui.BrowseRequest) (ui.BrowsePa
 }
 
 func (d cannedDaemon) AddDownloads(ctx context.Context, _ ui.DownloadRequest) ([]ui.Download, error) {
+	if d.cleared {
+		return []ui.Download{{ID: d.download.ID, State: ui.DownloadActive}}, nil
+	}
 	return d.Downloads(ctx)
 }
 
 func (d cannedDaemon) Downloads(context.Context) ([]ui.Download, error) {
+	if d.cleared {
+		return nil, nil
+	}
 	return []ui.Download{d.download}, nil
 }
 
@@ -134,6 +142,13 @@ func TestGetNeverPassesFailureOffAsSuccess(t *testing.T) {
 		if status != c.status || !strings.Contains(stderr, c.message) {
 			t.Errorf("%s of a download that is %s: status %d, %q", c.line, c.download.State, status, stderr)
 		}
+	}
+}
+
+func TestGetSucceedsThoughItsDownloadIsClearedAtOnce(t *testing.T) {
+	dir := cannedDaemon{download: ui.Download{ID: 1, State: ui.DownloadDone, Path: "/saved"}, cleared: true}.start(t)
+	if status, stdout, stderr := fasectl(t, dir, "get 1"); status != 0 || stdout != "/saved\n" {
+		t.Errorf("status %d, %q, %q", status, stdout, stderr)
 	}
 }
 

@@ -97,7 +97,7 @@ func (in *invocation) controlDownload(arg string, action ui.Action) error {
 	}
 	download, err := in.daemon.ControlDownload(in.ctx, id, action)
 	if err == nil && !printAsJSON(in.console, download) {
-		in.say("%s: %s", title(download), download.State)
+		in.say("%s: %s", title(download), strings.TrimSuffix(string(download.State)+"; "+download.Reason, "; "))
 	}
 	return err
 }

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"io"
+	"slices"
 
 	"fase/internal/transfer"
 	"fase/ui"
@@ -21,7 +22,7 @@ func (s downloadService) AddDownloads(ctx context.Context, req ui.DownloadReques
 }
 
 func (s downloadService) Downloads(context.Context) ([]ui.Download, error) {
-	return describeDownloads(s.downloads.List()), nil
+	return describeDownloads(slices.DeleteFunc(s.downloads.List(), func(d transfer.Download) bool { return d.Cleared })), nil
 }
 
 func (s downloadService) Download(_ context.Context, id uint64) (ui.Download, error) {

@@ -181,8 +181,11 @@ func (q *Downloads) insert(items []*item) error {
 	return nil
 }
 
-// revive starts a paused or failed download that the user has asked for again.
+// revive starts a paused or failed download that the user has asked for again, or lists a cleared one.
 func (q *Downloads) revive(it *item) error {
+	if it.status().Cleared {
+		return q.setCleared(false, it)
+	}
 	if state := it.status().State; state != Paused && state != Failed {
 		return nil
 	}

@@ -152,10 +152,31 @@ func TestClearKeepsFilesAndUnfinishedDownloads(t *testing.T) {
 		if err := w.queue.Clear(); err != nil {
 			w.Fatal(err)
 		}
-		if list, saved := w.queue.List(), must(w.store.Downloads()); len(list) != 1 || list[0].ID != paused.ID || len(saved) != 1 {
-			w.Errorf("the list has %+v, and the database %+v", list, saved)
+		w.stop()
+		w.run()
+		if !must(w.queue.Get(done.ID)).Cleared || must(w.queue.Get(paused.ID)).Cleared {
+			w.Errorf("the list has %+v", w.queue.List())
+		}
+		if again := must(w.queue.Get(w.get(small, quick))); again.ID != done.ID || again.Cleared {
+			w.Errorf("asking again gave %+v", again)
 		}
 		wantFile(w, done.Path, data)
+	})
+}
+
+func TestCancellingWithoutTheDriveNamesWhatIsLeft(t *testing.T) {
+	inWorld(t, func(w *world) {
+		p, file := w.holder(content(1, mib), 100*kib)
+		id := w.get(file, p)
+		time.Sleep(3 * time.Second)
+		must(w.queue.Pause(id))
+		partial := names(w.dir)[0]
+		if err := os.Rename(w.dir, filepath.Join(t.TempDir(), "away")); err != nil {
+			w.Fatal(err)
+		}
+		if d := must(w.queue.Cancel(id)); d.State != Cancelled || !strings.Contains(d.Reason, partial) {
+			w.Errorf("cancelled as %+v", d)
+		}
 	})
 }
 

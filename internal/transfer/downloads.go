@@ -166,14 +166,18 @@ func (q *Downloads) Resume(id uint64) (Download, error) {
 func (q *Downloads) Cancel(id uint64) (Download, error) {
 	return q.command("cancel", id, func(it *item) error {
 		// The file goes first: a record without its file is harmless, the reverse is litter.
-		if err := os.Remove(partialPath(&it.record)); err != nil && !errors.Is(err, fs.ErrNotExist) {
+		reason := ""
+		switch err := os.Remove(partialPath(&it.record)); {
+		case err != nil && !errors.Is(err, fs.ErrNotExist):
 			return err
+		case err != nil && len(it.record.Stored) > 0:
+			reason = fmt.Sprintf("its unfinished file was not found: if the drive is away, delete %q later", partialPath(&it.record))
 		}
 		if err := q.options.Store.DeleteDownloads(id); err != nil {
 			return err
 		}
 		it.record.State, it.record.Stored, it.record.Target = storage.DownloadFailed, nil, ""
-		it.showIdle(Cancelled, "", time.Time{})
+		it.showIdle(Cancelled, reason, time.Time{})
 		return nil
 	})
 }

@@ -1,9 +1,12 @@
 package transfer
 
 import (
+	"errors"
 	"fmt"
 	"slices"
 	"time"
+
+	"fase/storage"
 )
 
 // Beyond maxHistory, finished downloads are forgotten: once a script that queued many
@@ -13,12 +16,39 @@ const (
 	historyTime = 24 * time.Hour
 )
 
-// Clear takes the done and the cancelled downloads off the list. Their files stay.
+// Clear forgets the cancelled downloads, and marks the done ones as cleared. Those are
+// remembered so that their files are not fetched again.
 func (q *Downloads) Clear() error {
 	q.control.Lock()
 	defer q.control.Unlock()
-	history, _ := q.history()
-	return q.forget(history)
+	var done []*item
+	var cancelled []Download
+	for _, it := range q.sorted() {
+		switch d := it.status(); {
+		case d.State == Cancelled:
+			cancelled = append(cancelled, d)
+		case d.State == Done && !d.Cleared:
+			done = append(done, it)
+		}
+	}
+	return errors.Join(q.forget(cancelled), q.setCleared(true, done...))
+}
+
+func (q *Downloads) setCleared(cleared bool, done ...*item) error {
+	records := make([]storage.Download, len(done))
+	for i, it := range done {
+		it.stop()
+		records[i] = it.record
+		records[i].Cleared = cleared
+	}
+	if err := save(q.options.Store, records...); err != nil {
+		return err
+	}
+	for i, it := range done {
+		it.record = records[i]
+		it.showRecord()
+	}
+	return nil
 }
 
 // history returns the downloads that need nothing more, oldest first, and counts the others.

@@ -39,6 +39,7 @@ type Download struct {
 	Dir       string
 	Path      string // of the finished file
 	Added     time.Time
+	Cleared   bool // it is done, and the user does not want it listed
 
 	State   State
 	Reason  string // why it waits, is paused or failed
@@ -131,7 +132,7 @@ func (it *item) showIdle(state State, reason string, retryAt time.Time) {
 func describe(r *storage.Download) Download {
 	return Download{
 		ID: r.ID, SHA1: r.SHA1, TigerRoot: r.TigerRoot, Name: displayName(r), Size: max(r.Size, 0),
-		Dir: r.Dir, Added: r.Added, Sources: len(r.Sources),
+		Dir: r.Dir, Added: r.Added, Cleared: r.Cleared, Sources: len(r.Sources),
 	}
 }
 
