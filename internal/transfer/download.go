@@ -164,8 +164,10 @@ func (d *download) loop(ctx context.Context) error {
 		select {
 		case call := <-d.calls:
 			call()
-		case offer := <-d.item.offers:
-			d.addSource(offer)
+		case <-d.item.offered:
+			for _, offer := range d.item.takeOffers() {
+				d.addSource(offer)
+			}
 		case <-timer.C:
 			d.wake()
 		case <-ctx.Done():

@@ -66,16 +66,18 @@ type item struct {
 	// record belongs to the download's goroutine while there is one, and otherwise to
 	// whoever holds Downloads.control.
 	record storage.Download
-	offers chan Source
-	stop   func() // ends the goroutine and waits for it; guarded by Downloads.control
+	// offered signals that there are offers.
+	offered chan struct{}
+	stop    func() // ends the goroutine and waits for it; guarded by Downloads.control
 
 	mu      sync.Mutex
 	view    view
 	changed chan struct{}
+	offers  []Source
 }
 
 func newItem(record storage.Download) *item {
-	it := &item{record: record, offers: make(chan Source, maxSources), stop: func() {}, changed: make(chan struct{})}
+	it := &item{record: record, offered: make(chan struct{}, 1), stop: func() {}, changed: make(chan struct{})}
 	it.showRecord()
 	return it
 }
@@ -138,10 +140,18 @@ func describe(r *storage.Download) Download {
 
 // offer passes sources to the download's goroutine, now or when it next runs.
 func (it *item) offer(sources []Source) {
-	for _, s := range sources {
-		select {
-		case it.offers <- s:
-		default: // it has as many as it can use
-		}
+	it.mu.Lock()
+	defer it.mu.Unlock()
+	it.offers = append(it.offers, sources[:min(len(sources), maxSources-len(it.offers))]...)
+	select {
+	case it.offered <- struct{}{}:
+	default:
 	}
+}
+
+func (it *item) takeOffers() (sources []Source) {
+	it.mu.Lock()
+	defer it.mu.Unlock()
+	sources, it.offers = it.offers, nil
+	return sources
 }
