@@ -3,6 +3,7 @@ package mesh
 import (
 	"cmp"
 	"slices"
+	"sort"
 
 	"fase/protocol"
 )
@@ -20,6 +21,9 @@ type nearbySet struct {
 	nodes  []sighting
 	// asked is the nearest node that has been asked for its own nearby nodes.
 	asked protocol.NodeID
+	// reach is how far the full set extended when it lost a node. Whoever is heard of next
+	// fills the gap, however distant, and must not pass for one of the nearest.
+	reach uint32
 }
 
 func (n *nearbySet) distance(id protocol.NodeID) uint32 { return n.centre.Distance(id.Position()) }
@@ -54,11 +58,23 @@ func (n *nearbySet) losesNothingTo(s sighting) bool {
 }
 
 func (n *nearbySet) remove(id protocol.NodeID) {
-	n.nodes = slices.DeleteFunc(n.nodes, func(s sighting) bool { return s.id == id })
+	n.drop(func(s sighting) bool { return s.id == id })
 }
 
 func (n *nearbySet) expire(now instant) {
-	n.nodes = slices.DeleteFunc(n.nodes, func(s sighting) bool { return now.since(s.seen) > nearbyLifetime })
+	n.drop(func(s sighting) bool { return now.since(s.seen) > nearbyLifetime })
+}
+
+func (n *nearbySet) drop(gone func(sighting) bool) {
+	if !slices.ContainsFunc(n.nodes, gone) {
+		return
+	}
+	if _, ok := n.sizeWithinReach(); !ok {
+		if n.reach = 0; len(n.nodes) == nearbySize {
+			n.reach = n.distance(n.nodes[nearbySize-1].id)
+		}
+	}
+	n.nodes = slices.DeleteFunc(n.nodes, gone)
 }
 
 // nextToAsk returns the nearest node if it is new, which homes in on the true
@@ -77,9 +93,25 @@ func (n *nearbySet) nextToAsk() (protocol.Contact, bool) {
 // networkSize is exact until the set is full, and from then on follows from how
 // little of the circle the set covers.
 func (n *nearbySet) networkSize() int {
+	if size, ok := n.sizeWithinReach(); ok {
+		return size
+	}
 	if len(n.nodes) < nearbySize {
 		return len(n.nodes) + 1
 	}
-	covered := 2 * float64(n.distance(n.nodes[nearbySize-1].id)+1) / (1 << 32)
-	return int(min(max((nearbySize-1)/covered, nearbySize)+1, protocol.MaxNetworkSize))
+	return max(sizeAtDensity(nearbySize-1, n.distance(n.nodes[nearbySize-1].id)), nearbySize+1)
+}
+
+// sizeWithinReach estimates from the nodes that are left within reach, if they are enough to
+// go by and the network is too large to be counted.
+func (n *nearbySet) sizeWithinReach() (size int, ok bool) {
+	left := sort.Search(len(n.nodes), func(i int) bool { return n.distance(n.nodes[i].id) > n.reach })
+	size = sizeAtDensity(left, n.reach)
+	return size, left >= nearbySize/3 && left < nearbySize && size > smallNetwork
+}
+
+// sizeAtDensity returns the size of a network that has so many other nodes within a distance.
+func sizeAtDensity(nodes int, distance uint32) int {
+	covered := 2 * float64(distance+1) / (1 << 32)
+	return int(min(float64(nodes)/covered+1, protocol.MaxNetworkSize))
 }
