@@ -75,7 +75,8 @@ func TestReplicasAndWalkersDivideTheHops(t *testing.T) {
 	t.Parallel()
 	const replicas = 9
 	one, four := measure(t, scenario(Walk(1, replicas))), measure(t, scenario(Walk(4, replicas)))
-	between(t, "hops of one walker", one.MeanHops, 0.9*nodes/(replicas+1), 1.4*nodes/(replicas+1))
+	// The mean of so few searches has a standard error of 7%.
+	between(t, "hops of one walker", one.MeanHops, 0.75*nodes/(replicas+1), 1.25*nodes/(replicas+1))
 	between(t, "hops of four over one", four.MeanHops/one.MeanHops, 0.2, 0.35)
 	between(t, "walk messages of four over one", four.MeanWalkMessages/one.MeanWalkMessages, 1, 1.7)
 	between(t, "found", four.Found, 1, 1)
