@@ -51,23 +51,17 @@ func (q *Downloads) setCleared(cleared bool, done ...*item) error {
 	return nil
 }
 
-// history returns the downloads that need nothing more, oldest first, and counts the others.
-func (q *Downloads) history() (history []Download, unfinished int) {
-	all := q.List()
-	history = slices.DeleteFunc(all, func(d Download) bool { return d.State != Done && d.State != Cancelled })
-	return history, len(all) - len(history)
-}
-
-// trimHistory forgets the oldest of the history, and counts the unfinished downloads.
+// trimHistory forgets the oldest of the downloads that need nothing more, and counts the others.
 func (q *Downloads) trimHistory() (unfinished int, err error) {
-	history, unfinished := q.history()
+	all := q.List()
+	history := slices.DeleteFunc(all, func(d Download) bool { return d.State != Done && d.State != Cancelled })
 	var oldest []Download
 	for i, d := range history {
 		if left := len(history) - i; left > maxUnfinished || left > maxHistory && time.Since(d.Added) > historyTime {
 			oldest = append(oldest, d)
 		}
 	}
-	return unfinished, q.forget(oldest)
+	return len(all) - len(history), q.forget(oldest)
 }
 
 func (q *Downloads) forget(downloads []Download) error {
